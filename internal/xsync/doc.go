@@ -1,0 +1,7 @@
+// Package xsync is the only source of synchronization for the deques, the
+// multi-word CAS and the scheduler.
+//
+// In an ordinary build its names are those of sync, sync/atomic and runtime,
+// at no cost. Under the build tag modelcheck each operation is a scheduling
+// point of the interleaving explorer, so the explorer runs the shipped code.
+package xsync
