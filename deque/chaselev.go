@@ -94,7 +94,8 @@ func (d *ChaseLev[T]) PushBottom(item *T) bool {
 func (d *ChaseLev[T]) PopBottom() *T {
 	bottom, top, r := d.bottom.Load(), d.top.Load(), d.ring.Load()
 	newest := bottom - 1
-	if bottom-top > 1 {
+	withdrawn := bottom-top > 1
+	if withdrawn {
 		// Withdraw the item, and only then look at top again. A thief reads the
 		// two in the other order, so at least one of us sees the other coming.
 		d.bottom.Store(newest)
@@ -106,11 +107,14 @@ func (d *ChaseLev[T]) PopBottom() *T {
 			}
 			return item
 		}
-		// Thieves have caught up. Put the item back and race them for it.
+	}
+	// The last item goes to whoever advances top. The race is settled before
+	// bottom goes back, as a thief may already have been told "empty".
+	won := top == newest && d.top.CompareAndSwap(top, bottom)
+	if withdrawn {
 		d.bottom.Store(bottom)
 	}
-	// The owner takes the last item as a thief would.
-	if top == newest && d.top.CompareAndSwap(top, bottom) {
+	if won {
 		return r.slot(newest).Load()
 	}
 	if r != nil {
