@@ -4,7 +4,8 @@ package xsync
 
 import "sync/atomic"
 
-// The types of sync/atomic, with a scheduling point before each operation.
+// Int32 and its kin are the integers of sync/atomic, with a scheduling point
+// before each operation.
 type (
 	Int32  = integer[int32]
 	Int64  = integer[int64]
