@@ -1,0 +1,2 @@
+// Package osthread holds the scheduler's calls to the operating system.
+package osthread

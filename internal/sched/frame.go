@@ -1,0 +1,111 @@
+package sched
+
+// A Frame is a published child that is waited for by itself. The caller embeds
+// it in the Body that holds the child's function, argument and result.
+type Frame struct {
+	join join
+	job  job
+}
+
+// Init prepares a zero Frame.
+func (f *Frame) Init(body Body) {
+	f.job = job{body: body, join: &f.join}
+	f.join.ticket.frame = f
+}
+
+// Body returns the body given to Init.
+func (f *Frame) Body() Body { return f.job.body }
+
+// Reset readies a synced frame for reuse, if it can: one that another worker
+// has seen may still be on a thief's path through the joins.
+func (f *Frame) Reset() bool {
+	j := &f.join
+	if !j.takenBack || j.more != nil {
+		return false
+	}
+	j.takenBack, j.up, j.scope = false, nil, nil
+	return true
+}
+
+// Spawn publishes f on t, which is not lent, and returns its future.
+func (t *Task) Spawn(f *Frame) (*Ticket, uint64) {
+	t.checkHidden()
+	j := t.addFrame(f)
+	j.ticket.id = j.seq + 1
+	t.publish(&f.job)
+	t.runIfSerial()
+	return &j.ticket, j.seq
+}
+
+func (t *Task) addFrame(f *Frame) *join {
+	j := &f.join
+	j.place(t.comp, t.within, t.scope)
+	t.enlist(j)
+	return j
+}
+
+// Sync waits for the published future id and returns its frame. If the child
+// failed, Sync raises the failure, or returns it if the future was a
+// computation of its own.
+func (k *Ticket) Sync(id uint64) (*Frame, *Failure) {
+	if k == nil {
+		panic("forkjoin: Sync of a zero Future, which was never spawned")
+	}
+	if k.id != id+1 {
+		panic("forkjoin: Sync of a Future that was already synced, or whose spawning task has ended")
+	}
+	f, t := k.frame, k.task
+	if t == nil {
+		return f, f.join.syncGuest()
+	}
+	if t.Lent() {
+		panic("forkjoin: Sync in a loop body of a Future from before the loop; only the task that spawned it may sync it")
+	}
+	if failure := t.sync(&f.join); failure != nil {
+		t.comp.rethrow(failure)
+	}
+	t.foldViews()
+	return f, nil
+}
+
+// Together runs frames in parallel on t, which is not lent, and returns when
+// none is running. Unless they are stolen, they run in order.
+func (t *Task) Together(frames []*Frame) {
+	c := t.comp
+	t.checkHidden()
+	m := Mark{t.seq, t.open}
+	for i := len(frames) - 1; i >= 0; i-- {
+		t.addFrame(frames[i])
+		if i > 0 || t.owner != 0 {
+			t.publish(&frames[i].job)
+		}
+	}
+	if t.owner == 0 {
+		t.runFirst(&frames[0].job)
+	}
+	var results *views
+	for _, f := range frames {
+		j := &f.join
+		t.await(j)
+		if failure := j.failure.Load(); failure != nil {
+			c.rethrow(t.abandon(m, failure))
+		}
+		results, j.result = concat(results, j.result), nil
+	}
+	for _, f := range frames {
+		t.retire(&f.join)
+	}
+	if results != nil {
+		t.views = concat(t.views, results)
+		t.foldViews()
+	}
+}
+
+// runFirst runs the job of a frame that was never published.
+func (t *Task) runFirst(job *job) {
+	job.join.takenBack = true
+	if t.lane != nil {
+		defer t.lane.Task(job.body.Func()).EndIfLong()
+	}
+	t.run(job)
+}

@@ -1,0 +1,253 @@
+package sched
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/filch/filch/internal/xsync"
+)
+
+var errGroupPanicked = errors.New("forkjoin: the group was cancelled by a panic")
+
+// A scope is what a task inherits from the code around it.
+type scope struct {
+	ctx   context.Context
+	batch *batch // of the innermost group, if any
+	outer *scope
+}
+
+// batchOf returns the batch of g that s is inside, if any. s may be nil.
+func (s *scope) batchOf(g *Group) *batch {
+	for ; s != nil; s = s.outer {
+		if s.batch != nil && s.batch.group == g {
+			return s.batch
+		}
+	}
+	return nil
+}
+
+// A Group is a set of tasks that share their first error.
+type Group struct {
+	mu      xsync.Mutex
+	batches []*batch // the unfinished ones, oldest first
+	err     error
+}
+
+// A batch is the part of a group that one task spawned from outside it, with
+// everything that those tasks add from inside. It is that task's child, so the
+// implicit sync covers a group that is never synced.
+type batch struct {
+	join
+	storage extras
+	inner   scope
+	group   *Group
+	comp    *computation
+	stop    context.CancelCauseFunc
+	closed  xsync.Bool // the spawner has given up its count
+
+	// Who made it: a Task, possibly nil, and its loan or else its low count.
+	spawner *Task
+	loan    *loan
+	open    uint32
+}
+
+// A GroupTask is a task of a group. The caller embeds it in the task's Body,
+// whose Run must go through Call.
+type GroupTask struct{ job job }
+
+// Call runs fn unless the group is cancelled, and records the error.
+func (gt *GroupTask) Call(fn func() error) {
+	b := gt.job.join.more.batch
+	err := b.inner.ctx.Err()
+	if err == nil {
+		err = fn()
+	}
+	if err != nil {
+		b.group.cancel(err)
+	}
+}
+
+// Spawn adds a task to g. If t is nil, it runs on the pool that pool returns.
+func (g *Group) Spawn(t *Task, pool func() *Pool, gt *GroupTask, body Body) {
+	guest := t == nil || t.Lent()
+	b := g.enrol(t, pool)
+	gt.job = job{body: body, join: &b.join}
+	switch {
+	case !guest:
+		t.publish(&gt.job)
+		t.runIfSerial()
+	case t == nil:
+		b.comp.post(&gt.job, b.comp.pool.callers)
+	default:
+		b.comp.post(&gt.job, t.worker)
+	}
+}
+
+// enrol finds or makes the batch for a task spawned on t, and counts the task.
+func (g *Group) enrol(t *Task, pool func() *Pool) *batch {
+	var around *scope
+	if t != nil {
+		around = t.scope
+	}
+	if around != nil && around.batch != nil && around.batch.group == g {
+		around.batch.add(t.comp)
+		return around.batch
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if n := len(g.batches); n > 0 {
+		if b := g.batches[n-1]; b.madeBy(t) && b.tryAdd() {
+			return b
+		}
+		if b := around.batchOf(g); b != nil {
+			b.add(t.comp)
+			return b
+		}
+	}
+	b := g.newBatch(t, pool)
+	g.batches = append(g.batches, b)
+	return b
+}
+
+// madeBy reports whether the code that holds t made b. Children share their
+// spawner's Task, but see a different count of open forks.
+func (b *batch) madeBy(t *Task) bool {
+	if b.spawner != t {
+		return false
+	}
+	return t == nil || b.loan == t.loan && b.open == uint32(t.open) && b.inner.outer == t.scope
+}
+
+// tryAdd counts one more task unless b has finished.
+func (b *batch) tryAdd() (added bool) {
+	unorderedIf(b.comp.mode == Check, func() {
+		for left := b.left.Load(); left >= 0 && !added; left = b.left.Load() {
+			added = b.left.CompareAndSwap(left, left+1)
+		}
+	})
+	return added
+}
+
+// newBatch returns a batch that counts its spawner and one task.
+func (g *Group) newBatch(t *Task, pool func() *Pool) *batch {
+	b := &batch{group: g, spawner: t}
+	b.many, b.more, b.storage.batch = true, &b.storage, b
+	b.left.Store(1)
+	b.inner.batch = b
+	b.inner.ctx, b.stop = context.WithCancelCause(t.Context())
+	if g.err != nil {
+		b.stop(g.err)
+	}
+	if t == nil {
+		pool().hostGuest(&b.join)
+		b.comp = b.storage.comp
+	} else {
+		b.comp, b.loan, b.open, b.inner.outer = t.comp, t.loan, uint32(t.open), t.scope
+		if t.loan != nil {
+			t.hostGuest(&b.join)
+		} else {
+			b.place(t.comp, t.within, nil)
+			t.enlist(&b.join)
+		}
+	}
+	b.scope = &b.inner
+	return b
+}
+
+// cancel records g's first error and cancels its tasks.
+func (g *Group) cancel(err error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.err == nil {
+		g.err = err
+		for _, b := range g.batches {
+			b.stop(err)
+		}
+	}
+}
+
+// close gives up the spawner's count, once.
+func (b *batch) close() {
+	if !b.closed.Swap(true) {
+		b.comp.finish(&b.join)
+	}
+}
+
+// forget drops the finished b from its group.
+func (b *batch) forget() {
+	b.stop(nil)
+	g := b.group
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for i, other := range slices.Backward(g.batches) {
+		if other == b {
+			g.batches = slices.Delete(g.batches, i, i+1)
+			return
+		}
+	}
+}
+
+// Sync waits for g's tasks, and resets g. If one of them failed, Sync raises
+// the failure, or returns it if t is nil.
+func (g *Group) Sync(t *Task) (failure *Failure, err error) {
+	if t != nil {
+		t.Lent()
+		if g.contains(t) {
+			panic("forkjoin: Group.Sync called from one of the group's own tasks, which would wait for itself")
+		}
+	}
+	insist(func() {
+		for {
+			var b *batch
+			if b, err = g.next(); b == nil {
+				return
+			}
+			failure = earlier(failure, b.sync(t))
+		}
+	})
+	if failure != nil && t != nil {
+		t.comp.rethrow(failure)
+	}
+	if err == nil {
+		err = t.Context().Err()
+	}
+	return failure, err
+}
+
+// contains reports whether t runs inside one of g's tasks.
+func (g *Group) contains(t *Task) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	// The usual caller made all the batches, and needs no walk up its scopes.
+	foreign := slices.ContainsFunc(g.batches, func(b *batch) bool { return b.inner.outer != t.scope })
+	return foreign && t.scope.batchOf(g) != nil
+}
+
+// next returns the newest batch. If there is none it resets g, and returns its
+// error.
+func (g *Group) next() (*batch, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if n := len(g.batches); n > 0 {
+		return g.batches[n-1], nil
+	}
+	err := g.err
+	g.err = nil
+	return nil, err
+}
+
+// sync waits for b on behalf of Group.Sync(t).
+func (b *batch) sync(t *Task) *Failure {
+	if t != nil && b.spawner == t && t.loan == nil {
+		return t.sync(&b.join)
+	}
+	defer b.forget()
+	b.close()
+	if b.spawner == nil || b.loan != nil {
+		return b.awaitGuest()
+	}
+	// Another task made it, and will retire it.
+	b.comp.waitWithoutTask(&b.join, b.comp.pool.callers)
+	return b.takeFailure()
+}

@@ -1,0 +1,84 @@
+package sched
+
+// A guest is a join whose spawner has no Task of its own. Its jobs go through
+// its inbox. Spawned on a lent Task it is listed by the loan; spawned on nil it
+// is the only child of a computation, which ends when it is synced.
+
+// hostGuest makes j a guest of the loan of t.
+func (t *Task) hostGuest(j *join) {
+	c, l := t.comp, t.loan
+	j.place(c, &l.join, &l.inner)
+	more := j.extras()
+	more.comp, more.worker = c, t.worker
+	c.lock()
+	defer c.mu.Unlock()
+	l.hosted, more.host = true, l
+	j.link(&l.guests)
+}
+
+// hostGuest makes j the guest of a new computation.
+func (p *Pool) hostGuest(j *join) {
+	c, err := p.begin(0)
+	if err != nil {
+		panic(err)
+	}
+	j.place(c, &c.root, nil)
+	more := j.extras()
+	more.comp, more.worker, more.entered = c, p.callers, true
+}
+
+// SpawnGuest publishes f, which must be new, on the lent t, or if t is nil in a
+// new computation on the pool that pool returns. It returns the future.
+func SpawnGuest(t *Task, pool func() *Pool, f *Frame) (*Ticket, uint64) {
+	j := &f.join
+	if t == nil {
+		pool().hostGuest(j)
+	} else {
+		t.hostGuest(j)
+	}
+	// No other future ever has this ticket, so any even number will do.
+	const id = 2
+	j.ticket.id = id + 1
+	j.more.comp.post(&f.job, j.more.worker)
+	return &j.ticket, id
+}
+
+// syncGuest is Ticket.Sync for a guest.
+func (j *join) syncGuest() *Failure {
+	j.ticket.id = 0
+	f := j.awaitGuest()
+	if f != nil && !j.more.entered {
+		j.more.comp.rethrow(f)
+	}
+	return f
+}
+
+// awaitGuest waits for a guest, dismisses it and returns its failure.
+func (j *join) awaitGuest() *Failure {
+	more := j.more
+	c := more.comp
+	defer func() {
+		if more.entered {
+			c.end()
+			return
+		}
+		c.lock()
+		defer c.mu.Unlock()
+		if more.host != nil {
+			j.unlink(&more.host.guests)
+			more.host = nil
+		}
+	}()
+	c.waitWithoutTask(j, more.worker)
+	return j.takeFailure()
+}
+
+// waitWithoutTask waits for j, even through a Goexit.
+func (c *computation) waitWithoutTask(j *join, w *worker) {
+	by := c.runnerFor(w)
+	defer by.detach()
+	insist(func() { c.wait(j, by, nil) })
+	if c.profile != nil {
+		c.profile.joined(j)
+	}
+}

@@ -1,0 +1,83 @@
+package sched
+
+// A loan lets loop bodies, on any worker, use the Task of the loop's caller.
+// They cannot be told apart, so none of them touches the Task itself: a call
+// that ends before it returns gets a Task of its own (Own), and a Spawn becomes
+// a guest of the loan.
+type loan struct {
+	join
+	inner  scope // what the bodies' calls run under
+	guests *join // the newest unsynced guest; guarded by computation.mu
+	hosted bool  // it has had a guest; written under that mutex by bodies, which end before it is read
+}
+
+// lend calls fn with t lent, waits for l's jobs, and raises their first failure.
+func (t *Task) lend(l *loan, fn func()) {
+	c := t.comp
+	l.many = true
+	l.place(c, t.within, t.scope)
+	l.seq = t.seq
+	l.inner = scope{ctx: t.Context(), outer: t.scope}
+	if t.scope != nil {
+		l.inner.batch = t.scope.batch
+	}
+	t.stopInPlace()
+	t.loan = l
+	func() {
+		defer t.reclaim(l)
+		t.try(&l.join, fn)
+	}()
+	if f := l.takeFailure(); f != nil {
+		c.rethrow(f)
+	}
+}
+
+// reclaim ends a loan. Its unsynced guests become ordinary children of t.
+func (t *Task) reclaim(l *loan) {
+	c := t.comp
+	defer func() {
+		t.loan = nil
+		if l.hosted {
+			t.adopt(l)
+		}
+	}()
+	c.finish(&l.join)
+	insist(func() { t.await(&l.join) })
+}
+
+func (t *Task) adopt(l *loan) {
+	t.comp.lock()
+	defer t.comp.mu.Unlock()
+	for j := l.guests; j != nil; j = l.guests {
+		j.unlink(&l.guests)
+		j.more.host = nil
+		t.enlist(j)
+	}
+}
+
+// Own calls fn with a Task that the calling goroutine owns. t is lent.
+func (t *Task) Own(fn func(*Task)) {
+	c, l := t.comp, t.loan
+	var result join
+	func() {
+		by := c.runnerFor(t.worker)
+		defer by.detach()
+		own := c.newTask(&l.join, by)
+		defer own.release()
+		own.scope = &l.inner
+		own.try(&result, func() { fn(own) })
+	}()
+	if f := result.takeFailure(); f != nil {
+		c.rethrow(f)
+	}
+}
+
+// Lend calls fn with a Task of its own, while any goroutine that works for fn
+// may use t.
+func (t *Task) Lend(fn func(inner *Task)) {
+	if t.Lent() {
+		t.Own(fn)
+		return
+	}
+	t.lend(new(loan), func() { t.Own(fn) })
+}
