@@ -1,0 +1,113 @@
+package runtime
+
+import (
+	"fmt"
+	"os"
+	"sync"
+
+	"go.uber.org/automaxprocs/maxprocs"
+
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/tracefile"
+)
+
+// A Pool bounds the goroutines that help computations. The goroutine that
+// starts a computation always works on it, however busy the pool is.
+//
+// A Pool is made by [New], and is safe for concurrent use.
+type Pool sched.Pool
+
+// details is what a Pool keeps beyond the scheduler's own settings.
+type details struct {
+	config    Config
+	isDefault bool
+}
+
+func (p *Pool) sched() *sched.Pool { return (*sched.Pool)(p) }
+
+func (p *Pool) details() *details {
+	d, ok := p.sched().Details().(*details)
+	if !ok {
+		panic("forkjoin: the pool was not made by runtime.New")
+	}
+	return d
+}
+
+// New returns a pool with the given settings. It does not read the FORKJOIN_
+// variables; see [ConfigFromEnv].
+func New(c Config) (*Pool, error) {
+	if err := c.validate(); err != nil {
+		return nil, err
+	}
+	return newPool(c), nil
+}
+
+func newPool(c Config) *Pool {
+	c = c.withDefaults()
+	if c.MaxProcs == MaxProcsQuota {
+		if _, err := maxprocs.Set(); err != nil {
+			warn("cannot read the CPU quota, so GOMAXPROCS is left alone: %v", err)
+		}
+	}
+	p := new(Pool)
+	set := sched.Settings{
+		Workers:   c.Workers,
+		Deque:     sched.Deque(c.Deque),
+		DequeSize: c.DequeSize,
+		Yield:     sched.Yield(c.Yield),
+		Spin:      c.Spin,
+		Grain:     c.Grain,
+		Pin:       c.Pin,
+		Mode:      sched.Mode(c.Mode),
+		Seed:      c.Seed,
+		Details:   &details{config: c},
+	}
+	if c.Trace != "" {
+		set.Trace = tracefile.Open(c.Trace, func(err error) {
+			warn("cannot write the trace (FORKJOIN_TRACE), going on without it: %v", err)
+		})
+	}
+	if c.Stats {
+		set.OnEnd = (&reporter{pool: p, out: os.Stderr}).report
+	}
+	p.sched().Init(set)
+	return p
+}
+
+var defaultPool = sync.OnceValue(func() *Pool {
+	c, faults := readEnv()
+	for _, fault := range faults {
+		warn("%s; using the default", fault)
+	}
+	p := newPool(c)
+	p.details().isDefault = true
+	return p
+})
+
+// Default returns the pool that computations use unless told otherwise. The
+// first call makes it from the environment. A bad variable is reported on
+// standard error, once, and its setting takes the default.
+func Default() *Pool { return defaultPool() }
+
+// Config returns the settings in force, with the defaults filled in.
+func (p *Pool) Config() Config {
+	c := p.details().config
+	c.Workers = p.sched().Workers()
+	return c
+}
+
+// Close waits for the pool's running computations, so it must not be called
+// from one. Afterwards forkjoin.RunContext on the pool returns an error and
+// forkjoin.Run panics. Close may be called more than once.
+//
+// A pool holds nothing that the garbage collector cannot free, so closing is
+// optional. Closing the default pool, which every package shares, does nothing.
+func (p *Pool) Close() {
+	if !p.details().isDefault {
+		p.sched().Close()
+	}
+}
+
+func warn(format string, args ...any) {
+	fmt.Fprintf(os.Stderr, "forkjoin: "+format+"\n", args...)
+}
