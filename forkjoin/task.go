@@ -1,0 +1,37 @@
+package forkjoin
+
+import (
+	"context"
+
+	"github.com/filch/filch/internal/sched"
+)
+
+// A Task is the handle of a running task. It belongs to the function that was
+// given it, until that returns, and to the bodies of the parfor loops that it
+// is passed to. Using it from any other goroutine is a data race, which the
+// race detector reports.
+//
+// A nil *Task stands for ordinary code, outside any computation.
+type Task sched.Task
+
+// Context returns the context of the innermost [Group] or [RunContext] around
+// the task, or [context.Background] if there is none.
+func (t *Task) Context() context.Context { return (*sched.Task)(t).Context() }
+
+// Err returns t.Context().Err(). It is cheap enough to poll.
+func (t *Task) Err() error { return t.Context().Err() }
+
+// Block calls fn, which is expected to wait rather than compute, and meanwhile
+// lends the worker's place to an extra goroutine that runs other tasks. That
+// holds with one worker too.
+//
+// At most 256 tasks of a pool lend their place at once; further calls just call
+// fn. When fn returns the task goes on at once, so more tasks than workers can
+// be running until the extra goroutine finishes the one it has.
+func (t *Task) Block(fn func()) {
+	if t == nil {
+		fn()
+		return
+	}
+	(*sched.Task)(t).Block(fn)
+}
