@@ -1,0 +1,68 @@
+package parfor
+
+import (
+	"sync/atomic"
+
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/sched"
+)
+
+// For calls body(i) for each i from lo up to hi, in parallel, and returns when
+// all the calls have.
+//
+// Each item costs a function call. Where that is as much as the body itself,
+// use [Range].
+func For(t *forkjoin.Task, lo, hi int, body func(i int), opts ...Option) {
+	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, Body: func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			body(i)
+		}
+	}})
+}
+
+// Range calls body, in parallel, on disjoint pieces that together cover lo up
+// to hi, and returns when all the calls have. No piece is empty.
+func Range(t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts ...Option) {
+	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, Body: body})
+}
+
+// ForErr is like [For], but starts no more items once one has returned an error
+// or t's context is done. It returns the first such error, after the items that
+// were running have ended.
+func ForErr(t *forkjoin.Task, lo, hi int, body func(i int) error, opts ...Option) error {
+	var (
+		ctx   = t.Context()
+		stop  atomic.Bool
+		first error
+	)
+	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, Stop: &stop, Body: func(lo, hi int) {
+		for i := lo; i < hi && !stop.Load(); i++ {
+			err := ctx.Err()
+			if err == nil {
+				err = body(i)
+			}
+			if err != nil && stop.CompareAndSwap(false, true) {
+				first = err
+			}
+		}
+	}})
+	if first != nil {
+		return first
+	}
+	return ctx.Err()
+}
+
+func run(t *forkjoin.Task, r sched.Range) {
+	switch {
+	case r.Hi <= r.Lo:
+	case t == nil:
+		forkjoin.Run(loop, r)
+	default:
+		loop(t, r)
+	}
+}
+
+func loop(t *forkjoin.Task, r sched.Range) struct{} {
+	(*sched.Task)(t).Loop(r)
+	return struct{}{}
+}
