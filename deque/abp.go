@@ -15,9 +15,10 @@ import (
 // Only one goroutine at a time, the owner, may call PushBottom and PopBottom.
 // Any goroutine may call PopTop.
 //
-// The array is not circular: the slot of a stolen item is free again only once
-// the deque has been empty. Items that have left stay reachable from the array
-// until they are overwritten or PopBottom returns nil.
+// The array is not circular. The slot of a stolen item is free again only when
+// PopBottom leaves or finds the deque empty, or when every slot has been stolen
+// from. Items that have left stay reachable from the array until they are
+// overwritten or PopBottom returns nil.
 //
 // The zero ABP is empty and has no room. Use [NewABP].
 type ABP[T any] struct {

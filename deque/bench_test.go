@@ -1,6 +1,7 @@
 package deque
 
 import (
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -151,6 +152,24 @@ func BenchmarkBothEnds(b *testing.B) {
 		}
 		consumer.Wait()
 	})
+}
+
+// Here an op is a whole burst, pushed and then popped.
+func BenchmarkLinkedBurst(b *testing.B) {
+	for _, n := range []int{1e6, 1e7} {
+		b.Run(strconv.Itoa(n), func(b *testing.B) {
+			d := NewLinked[*int]()
+			for b.Loop() {
+				for range n {
+					d.PushRight(nil)
+				}
+				for range n {
+					d.PopLeft()
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/item")
+		})
+	}
 }
 
 var benchSink any

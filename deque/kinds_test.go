@@ -105,11 +105,3 @@ func tinyChaseLev[T any](start uint64) *ChaseLev[T] {
 	d.bottom.Store(start)
 	return d
 }
-
-// scaled returns n, or a twentieth of it under -short.
-func scaled(n int) int {
-	if testing.Short() {
-		return n / 20
-	}
-	return n
-}

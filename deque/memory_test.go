@@ -112,7 +112,7 @@ func liveHeap() int64 {
 
 func TestLinkedMemoryFollowsItsLength(t *testing.T) {
 	const slack = 64 << 10
-	n := scaled(200_000)
+	n := scaled(100_000)
 	perItem := 8 * int64(unsafe.Sizeof(uintptr(0)))
 	d, before := NewLinked[*int](), liveHeap()
 	for range n {

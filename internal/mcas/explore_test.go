@@ -148,8 +148,9 @@ func exploreThreads(t *testing.T, opts explore.Options, threads ...string) {
 			if run(loads); passed[h] {
 				return nil
 			}
-			passed[h] = true
-			return h.check()
+			err := h.check()
+			passed[h] = err == nil
+			return err
 		})
 	})
 }
@@ -161,6 +162,7 @@ var scenarios = []struct {
 }{
 	{"same words", []string{"cas 00- 11-", "cas 00- 22-"}, 4, 7},
 	{"late helper", []string{"cas 00- 11-, cas 11- 00-", "cas 0-0 0-1"}, 3, 5},
+	{"late mark met by others", []string{"cas 00- 11-, cas 11- 00-", "cas 0-0 0-1", "load -0-, cas -0- -2-"}, 3, 3},
 	{"late helper of a failure", []string{"cas 01- 22-", "cas 0-0 1-1", "cas -0- -1-, cas -1- -0-, cas -0- -1-"}, 2, 3},
 	{"ring of three", []string{"cas 00- 10-", "cas -00 -10", "cas 0-0 0-1"}, 2, 3},
 	{"three words", []string{"cas 000 111", "cas 0-0 2-2", "cas -1- -0-"}, 2, 3},
@@ -179,7 +181,11 @@ func TestExploreOverlappingOperations(t *testing.T) {
 }
 
 func TestExploreLockFreedom(t *testing.T) {
+	opts := explore.Options{Preemptions: 2, Freeze: true}
+	if testing.Short() {
+		opts.Preemptions = 1
+	}
 	for _, c := range scenarios {
-		t.Run(c.name, func(t *testing.T) { exploreThreads(t, explore.Options{Preemptions: 2, Freeze: true}, c.threads...) })
+		t.Run(c.name, func(t *testing.T) { exploreThreads(t, opts, c.threads...) })
 	}
 }
