@@ -1,0 +1,78 @@
+package sorting
+
+import (
+	"math/bits"
+	"math/rand/v2"
+)
+
+const (
+	// MaxBuckets is the most buckets a distribution makes.
+	MaxBuckets = 256
+	// oversampling is the number of keys sampled for each bucket.
+	oversampling = 8
+	// The classifier's table has 2^coarseCells entries, which stay in the level
+	// 1 cache, or 2^fineCells if the keys are crowded, as those of floats are.
+	coarseCells = 11
+	fineCells   = 16
+)
+
+// A classifier maps keys to buckets of about equal size, in order. It cuts the
+// range of a sample into equal cells and looks up the bucket of a key's cell.
+// The first and the last bucket take the keys outside that range.
+type classifier[E Integer] struct {
+	least   E      // of the sample
+	span    uint64 // from least to the greatest of the sample
+	shift   uint   // a key's cell is its distance from least, shifted by this
+	table   []uint8
+	buckets int
+}
+
+// newClassifier returns a classifier for s with at most the given number of
+// buckets, from 4 to MaxBuckets. Unless all keys are equal, no bucket gets all.
+func newClassifier[E Integer](s []E, buckets int, r *Radix[E]) classifier[E] {
+	inner := buckets - 2
+	sample := make([]E, inner*oversampling)
+	for i := range sample {
+		sample[i] = s[rand.IntN(len(s))]
+	}
+	r.Sort(sample)
+
+	c := classifier[E]{least: sample[0], span: distance(sample[0], sample[len(sample)-1])}
+	c.shift = uint(max(bits.Len64(c.span)-coarseCells, 0))
+	if c.crowded(sample) {
+		c.shift = uint(max(bits.Len64(c.span)-fineCells, 0))
+	}
+	c.table = make([]uint8, c.span>>c.shift+1)
+
+	// A bucket ends before the cell of each quantile. A cell with several
+	// quantiles ends one too, so a frequent key gets a bucket to itself.
+	bucket, filled, previous := 1, 0, 0
+	fill := func(end int) {
+		if end > filled {
+			for ; filled < end; filled++ {
+				c.table[filled] = uint8(bucket)
+			}
+			bucket++
+		}
+	}
+	for i := oversampling; i < len(sample); i += oversampling {
+		cell := c.cell(sample[i])
+		fill(cell + bit(cell == previous))
+		previous = cell
+	}
+	fill(len(c.table))
+	c.buckets = bucket + 1
+	return c
+}
+
+func (c *classifier[E]) cell(x E) int { return int(distance(c.least, x) >> c.shift) }
+
+// crowded reports whether some cell has two buckets' worth of differing keys.
+func (c *classifier[E]) crowded(sample []E) bool {
+	for i := 2 * oversampling; i < len(sample); i += oversampling {
+		if a, b := sample[i-2*oversampling], sample[i]; a != b && c.cell(a) == c.cell(b) {
+			return true
+		}
+	}
+	return false
+}

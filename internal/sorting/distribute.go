@@ -1,0 +1,209 @@
+package sorting
+
+import "sync/atomic"
+
+const (
+	// blockLen is the number of keys that are moved together.
+	blockLen = 256
+	// stripeLen is the number of keys that a collector claims at a time.
+	stripeLen = 32 * blockLen
+	// none stands for no slot.
+	none = -1
+)
+
+// A Distribution reorders a slice in place into buckets, such that no key is
+// greater than any in a later bucket. It follows Axtmann, Witt, Ferizovic and
+// Sanders, "Engineering In-place (Shared-memory) Sorting Algorithms", except
+// that it notes each block's bucket, so that all moves can be planned at once
+// and need no synchronization.
+//
+// The slice is seen as slots of blockLen keys. The steps are Collect, Plan,
+// Move, Align and Bucket. Each must be over before the next begins.
+type Distribution[E Integer] struct {
+	s          []E
+	classifier classifier[E]
+	collectors []collector[E]
+	stripes    atomic.Int64 // how many have been claimed
+
+	holds  []uint16 // by slot: 1 + the bucket of the block in it, or 0
+	source []int    // by slot: where its block is to come from, or none
+	routes []route
+
+	start  [MaxBuckets + 1]int // by bucket: its first index in s
+	blocks [MaxBuckets]int     // by bucket: its number of full blocks
+}
+
+// A collector gathers keys into one unfinished block for each bucket.
+type collector[E Integer] struct {
+	partial []E
+	used    [MaxBuckets]uint32
+	_       [64]byte // keeps the next collector's counts off this cache line
+}
+
+// A route is a sequence of slots, each the source of the one before. It begins
+// at an empty slot, or else is a cycle.
+type route struct {
+	first int
+	cycle bool
+}
+
+// NewDistribution prepares to cut s into at most the given number of buckets,
+// from 4 to MaxBuckets. It uses r before it returns, and not after.
+func NewDistribution[E Integer](s []E, buckets, collectors int, r *Radix[E]) *Distribution[E] {
+	return &Distribution[E]{
+		s:          s,
+		classifier: newClassifier(s, buckets, r),
+		collectors: make([]collector[E], collectors),
+		holds:      make([]uint16, len(s)/blockLen),
+	}
+}
+
+func (d *Distribution[E]) slot(i int) []E { return d.s[i*blockLen:][:blockLen] }
+
+// Collect runs one collector until the input is used up. Different collectors
+// may run at once. Each writes its full blocks over stripes that it has read.
+func (d *Distribution[E]) Collect(collector int) {
+	c := &d.collectors[collector]
+	var free []int // the first unwritten slot of each stripe not yet refilled
+	for {
+		lo := (d.stripes.Add(1) - 1) * stripeLen
+		if lo >= int64(len(d.s)) {
+			return
+		}
+		if c.partial == nil {
+			c.partial = make([]E, d.classifier.buckets*blockLen)
+		}
+		free = append(free, int(lo/blockLen))
+		keys := d.s[lo:min(lo+stripeLen, int64(len(d.s)))]
+		for {
+			n, full := c.gather(keys, &d.classifier)
+			if full == none {
+				break
+			}
+			keys = keys[n:]
+			copy(d.slot(free[0]), c.partial[full*blockLen:])
+			d.holds[free[0]] = uint16(full + 1)
+			if free[0]++; free[0]%(stripeLen/blockLen) == 0 {
+				free = free[1:]
+			}
+		}
+	}
+}
+
+// gather takes keys until a block is full. It returns how many it took, and
+// the block's bucket or none.
+//
+//go:noinline
+func (c *collector[E]) gather(keys []E, by *classifier[E]) (n, full int) {
+	least, span, shift, table, partial := by.least, by.span, by.shift%64, by.table, c.partial
+	for i, x := range keys {
+		var bucket uint8
+		if d := distance(least, x); d <= span {
+			bucket = table[d>>shift]
+		} else if x > least {
+			bucket = uint8(by.buckets - 1)
+		}
+		used := c.used[bucket]
+		partial[uint32(bucket)*blockLen+used] = x
+		c.used[bucket] = (used + 1) % blockLen
+		if used == blockLen-1 {
+			return i + 1, int(bucket)
+		}
+	}
+	return len(keys), none
+}
+
+// Plan decides where each block goes and returns the number of routes. The
+// blocks of a bucket get consecutive slots, from the one that its start is in.
+func (d *Distribution[E]) Plan() (routes int) {
+	for _, h := range d.holds {
+		if h != 0 {
+			d.blocks[h-1]++
+		}
+	}
+	var next [MaxBuckets]int
+	for b := range d.Buckets() {
+		next[b] = d.start[b] / blockLen
+		d.start[b+1] = d.start[b] + d.blocks[b]*blockLen
+		for i := range d.collectors {
+			d.start[b+1] += int(d.collectors[i].used[b])
+		}
+	}
+	d.source = make([]int, len(d.holds))
+	for i := range d.source {
+		d.source[i] = none
+	}
+	for i, h := range d.holds {
+		if h == 0 {
+			continue
+		}
+		b := h - 1
+		if first := d.start[b] / blockLen; first <= i && i < first+d.blocks[b] {
+			continue
+		}
+		for d.holds[next[b]] == h { // that block stays
+			next[b]++
+		}
+		d.source[next[b]] = i
+		next[b]++
+	}
+	d.findRoutes()
+	return len(d.routes)
+}
+
+func (d *Distribution[E]) findRoutes() {
+	seen := make([]bool, len(d.source))
+	for _, cycle := range []bool{false, true} {
+		for first, from := range d.source {
+			if from == none || seen[first] || !cycle && d.holds[first] != 0 {
+				continue
+			}
+			d.routes = append(d.routes, route{first, cycle})
+			for i := first; i != none && !seen[i]; i = d.source[i] {
+				seen[i] = true
+			}
+		}
+	}
+}
+
+// Move moves the blocks on one route. Different routes may be moved at once.
+func (d *Distribution[E]) Move(route int) {
+	r := d.routes[route]
+	var first [blockLen]E
+	copy(first[:], d.slot(r.first))
+	to := r.first
+	for from := d.source[to]; from != none && from != r.first; to, from = from, d.source[from] {
+		copy(d.slot(to), d.slot(from))
+	}
+	if r.cycle {
+		copy(d.slot(to), first[:])
+	}
+}
+
+// Align moves the keys that lie before the start of their bucket to the end of
+// its blocks. It goes from the last bucket down, as each makes room for those
+// before it.
+func (d *Distribution[E]) Align() {
+	for b := d.Buckets() - 1; b >= 0; b-- {
+		if d.blocks[b] > 0 {
+			first := d.start[b] / blockLen * blockLen
+			copy(d.s[first+d.blocks[b]*blockLen:], d.s[first:d.start[b]])
+		}
+	}
+}
+
+// Buckets returns the number of buckets.
+func (d *Distribution[E]) Buckets() int { return d.classifier.buckets }
+
+// Bucket completes bucket b with the keys left in the collectors and returns
+// it. Different buckets may be completed, and then changed, at once.
+func (d *Distribution[E]) Bucket(b int) []E {
+	bucket := d.s[d.start[b]:d.start[b+1]]
+	rest := bucket[d.blocks[b]*blockLen:]
+	for i := range d.collectors {
+		if c := &d.collectors[i]; c.used[b] > 0 {
+			rest = rest[copy(rest, c.partial[b*blockLen:][:c.used[b]]):]
+		}
+	}
+	return bucket
+}
