@@ -82,8 +82,9 @@ func search[T comparable](history []Op[T], fault Fault, opts []Option) error {
 }
 
 // explain finds the longest legal order and the operations it gets stuck at.
+// It repeats a search that has ended, so it needs no timeout.
 func (v *Violation[T]) explain() {
-	_, info := porcupine.CheckOperationsVerbose(model[T](v.spec), operations(v.Ops), v.spec.timeout)
+	_, info := porcupine.CheckOperationsVerbose(model[T](v.spec), operations(v.Ops), 0)
 	var longest []int
 	for _, order := range info.PartialLinearizations()[0] {
 		if len(order) > len(longest) || len(order) == len(longest) && slices.Compare(order, longest) < 0 {

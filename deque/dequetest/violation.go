@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/anishathalye/porcupine"
 )
@@ -62,12 +63,12 @@ func (v *Violation[T]) Error() string {
 
 // WriteHTML writes Porcupine's view of v.Ops: a self-contained page with a time
 // line for each client, the longest legal orders, and where each gets stuck.
-// It searches those operations again, within the [Timeout] of the check.
+// It searches those operations again, and shows what it finds in ten seconds.
 func (v *Violation[T]) WriteHTML(w io.Writer) error {
 	if err := validate(v.Ops); err != nil {
 		return err
 	}
 	m := model[T](v.spec)
-	_, info := porcupine.CheckOperationsVerbose(m, operations(v.Ops), v.spec.timeout)
+	_, info := porcupine.CheckOperationsVerbose(m, operations(v.Ops), 10*time.Second)
 	return porcupine.Visualize(m, info, w)
 }

@@ -116,6 +116,12 @@ func TestExploreFindsKnownBugs(t *testing.T) {
 			n.Add(-1)
 			finished = true
 		}), explore.Failed, "both inside"},
+		{"panic during Goexit", one, func(s *explore.Scenario) {
+			s.Go("t", func() {
+				defer func() { panic("too late") }()
+				runtime.Goexit()
+			})
+		}, explore.Panic, "in thread 0:t: too late"},
 		{"passing state", one, func(s *explore.Scenario) {
 			var n xsync.Int32
 			s.Go("t", func() { n.Store(1); n.Store(0) })

@@ -41,7 +41,7 @@ func newThread() *thread {
 	t.resume, t.stop = iter.Pull(func(suspend func(struct{}) bool) {
 		t.suspend = suspend
 		for {
-			t.call()
+			t.runToEnd()
 			if !suspend(struct{}{}) {
 				return
 			}
@@ -57,20 +57,27 @@ func (t *thread) String() string {
 	return fmt.Sprintf("%d:%s", t.id, t.name)
 }
 
-// call runs the thread's function, however that ends.
-func (t *thread) call() {
+// runToEnd runs the thread's function, however that ends.
+func (t *thread) runToEnd() {
 	returned := false
 	defer func() {
 		t.run.live &^= only(t.id)
-		if v := recover(); v != nil {
-			t.run.fail(Panic, "in thread %v: %v\n%s", t, v, debug.Stack())
-		} else if !returned {
+		if !returned {
 			t.exiting = true
 			t.suspend(struct{}{})
 		}
 	}()
-	t.fn()
+	t.call()
 	returned = true
+}
+
+func (t *thread) call() {
+	defer func() {
+		if v := recover(); v != nil {
+			t.run.fail(Panic, "in thread %v: %v\n%s", t, v, debug.Stack())
+		}
+	}()
+	t.fn()
 }
 
 // proceed runs the thread until it suspends itself or its function ends.

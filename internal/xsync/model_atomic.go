@@ -4,12 +4,14 @@ package xsync
 
 import "sync/atomic"
 
-// Int32 and its kin are the integers of sync/atomic, with a scheduling point
-// before each operation.
 type (
-	Int32  = integer[int32]
-	Int64  = integer[int64]
+	// Int32 is an [atomic.Int32] whose methods are scheduling points.
+	Int32 = integer[int32]
+	// Int64 is an [atomic.Int64] whose methods are scheduling points.
+	Int64 = integer[int64]
+	// Uint32 is an [atomic.Uint32] whose methods are scheduling points.
 	Uint32 = integer[uint32]
+	// Uint64 is an [atomic.Uint64] whose methods are scheduling points.
 	Uint64 = integer[uint64]
 )
 
