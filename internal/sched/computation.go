@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"container/list"
 	"context"
 
 	"github.com/filch/filch/internal/xsync"
@@ -16,6 +17,7 @@ type computation struct {
 	// Read at each publication; see the package comment.
 	wanted    xsync.Bool  // a job may be lying where nobody has looked
 	capped    xsync.Bool  // asking the pool for a place is pointless; written under mu
+	overdue   xsync.Bool  // it is on the pool's overdue list; written under Pool.mu
 	searching xsync.Int32 // helpers that look for work
 	// spare is the places held (the caller's own and crew.places) less the
 	// workers running. It is negative after a worker has resumed while its
@@ -28,6 +30,8 @@ type computation struct {
 	seats   xsync.Pointer[[]*seat] // only grows; written under mu
 
 	root join // collects the root task's failure; the ancestor of all joins
+
+	overdueAt *list.Element // guarded by Pool.mu
 
 	mu   xsync.Mutex
 	crew *crew // guarded by mu; made when first needed

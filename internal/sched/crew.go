@@ -13,10 +13,14 @@ type crew struct {
 	helpers  int // live helper goroutines
 	blocked  int // workers in Block
 	places   int // held besides the caller's own
-	private  int // those of places that are not the pool's
 	standby  *standby
 	sleepers []*sleeper
 	tracing  sync.WaitGroup // helpers that may still record an event
+
+	// In a synctest bubble a computation has all the places of its pool's size
+	// to itself. Nothing outside could wake a standby that waited durably, and
+	// any other wait would stop the bubble's clock.
+	bubbled bool
 
 	inboxes struct{ first, last *join }
 	thrown  []*Failure
@@ -25,7 +29,7 @@ type crew struct {
 func (c *computation) lock() *crew {
 	c.mu.Lock()
 	if c.crew == nil {
-		c.crew = new(crew)
+		c.crew = &crew{bubbled: inBubble()}
 		c.crewed.Store(true)
 		c.pool.Workers() // from here on the size matters: read it afresh
 		c.updateCapped()
@@ -46,9 +50,14 @@ func (c *computation) signal(from *join) {
 	if !c.wanted.Load() {
 		c.wanted.Store(true)
 	}
-	if c.searching.Load() == 0 && (c.spare.Load() > 0 || !c.capped.Load() && c.pool.mayGrant()) {
+	if c.searching.Load() == 0 && (c.spare.Load() > 0 || c.mayAsk()) {
 		c.recruit(from)
 	}
+}
+
+// mayAsk reports whether asking the pool for a place could change anything.
+func (c *computation) mayAsk() bool {
+	return !c.capped.Load() && (!c.overdue.Load() || c.pool.hasPlace() || c.pool.mayQueue())
 }
 
 // lookAgain follows giving up a place. It is step W4.
@@ -85,17 +94,13 @@ func (c *computation) recruit(from *join) {
 }
 
 // findPlaces asks the pool for places until want are spare. If the pool has
-// none and queue is set, it may return a standby for the caller to start.
-func (c *computation) findPlaces(want int32, queue bool) *standby {
+// none and wait is set, it may return a standby for the caller to start.
+func (c *computation) findPlaces(want int32, wait bool) *standby {
 	crew := c.crew
 	for c.spare.Load() < want && !c.capped.Load() {
-		taken, _ := c.pool.take(false)
-		if !taken && inBubble() {
-			// Nothing outside a bubble can wake a goroutine that waits durably
-			// in it, and any other wait would stop its clock.
-			crew.private++
-		} else if !taken {
-			if taken, crew.standby = c.pool.take(queue); !taken {
+		if !crew.bubbled {
+			var taken bool
+			if taken, crew.standby = c.pool.take(c, wait); !taken {
 				c.updateCapped()
 				return crew.standby
 			}
@@ -118,9 +123,7 @@ func (c *computation) returnPlaces() {
 	crew := c.crew
 	for c.spare.Load() > 0 && crew.places > max(0, crew.helpers-crew.blocked) {
 		c.addPlaces(-1)
-		if crew.private > 0 {
-			crew.private--
-		} else {
+		if !crew.bubbled {
 			c.pool.give()
 		}
 	}
@@ -179,8 +182,8 @@ func (c *computation) disband() {
 	crew := c.lock()
 	c.ended.Store(true)
 	crew.thrown = nil
-	if crew.standby != nil {
-		c.pool.withdraw(crew.standby)
+	if crew.standby != nil || c.overdue.Load() {
+		c.pool.withdraw(c, crew.standby)
 	}
 	c.mu.Unlock()
 	crew.tracing.Wait()

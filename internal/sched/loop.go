@@ -141,6 +141,9 @@ func (l *loop) work(t *Task, lo, hi uint32) {
 		l.runUnits(lo, end)
 		block = min(4*block, l.maxBlock)
 		lo, end = s.claim(block)
+		if t.comp.overdue.Load() {
+			t.comp.lookAgain()
+		}
 	}
 }
 

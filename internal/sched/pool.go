@@ -1,9 +1,10 @@
 package sched
 
 import (
+	"container/list"
 	"errors"
 	"runtime"
-	"slices"
+	"time"
 
 	"golang.org/x/sys/cpu"
 
@@ -19,8 +20,8 @@ var (
 // closedBit is set in Pool.users by Close.
 const closedBit = 1 << 62
 
-// A Pool is a budget of places for helpers. It owns no goroutine or timer, and
-// no channel outlives the computation that made it.
+// A Pool is a budget of places for helpers. With no computation it has no
+// goroutine, timer or channel.
 type Pool struct {
 	set     Settings
 	tasks   xsync.Pool // of idle *Task
@@ -28,7 +29,8 @@ type Pool struct {
 
 	size     xsync.Int32 // workers, the caller included, as last read
 	taken    xsync.Int32 // places given to computations; written under mu
-	standbys xsync.Int32 // live standby goroutines; raised under mu
+	queued   xsync.Int32 // len(queue); written under mu
+	standbys xsync.Int32 // standby goroutines, queued or leaving; raised under mu
 	_        cpu.CacheLinePad
 
 	users        xsync.Int64 // computations and helper goroutines, plus closedBit
@@ -38,6 +40,8 @@ type Pool struct {
 
 	mu      xsync.Mutex
 	queue   []*standby  // oldest first; not empty only if no place is free
+	overdue list.List   // of *computation: those refused both a place and a standby
+	timer   *time.Timer // runs while a place is free and a computation overdue
 	workers []*worker   // workers[0] is callers
 	drained xsync.Event // made by Close before it sets closedBit
 }
@@ -104,66 +108,4 @@ func (p *Pool) Close() {
 	if p.users.Load() != closedBit {
 		p.drained.Wait()
 	}
-}
-
-// A standby is a goroutine that waits for a place on behalf of a computation.
-// The place cannot simply bring its last holder along, because a helper must
-// be started from its own computation to inherit the right pprof labels and
-// synctest bubble.
-type standby struct {
-	decided xsync.Event
-	granted bool // written before decided
-}
-
-// maxStandbys bounds the standby goroutines, so that their number follows the
-// pool's size and not the number of callers.
-func (p *Pool) maxStandbys() int32 { return max(1, p.size.Load()/2) }
-
-func (p *Pool) hasPlace() bool { return p.taken.Load() < p.size.Load()-1 }
-
-// mayGrant reports whether asking for a place could lead anywhere.
-func (p *Pool) mayGrant() bool { return p.hasPlace() || p.standbys.Load() < p.maxStandbys() }
-
-// take takes a free place. If there is none and queue is set, it may return a
-// queued standby instead, for which the caller must start a goroutine.
-func (p *Pool) take(queue bool) (taken bool, s *standby) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.hasPlace() {
-		p.taken.Add(1)
-		return true, nil
-	}
-	if queue && p.standbys.Load() < p.maxStandbys() {
-		s = &standby{decided: xsync.NewEvent()}
-		p.standbys.Add(1)
-		p.queue = append(p.queue, s)
-	}
-	return false, s
-}
-
-// give returns a place, to the computation that has waited longest if any.
-func (p *Pool) give() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.taken.Add(-1)
-	for len(p.queue) > 0 && p.hasPlace() {
-		p.taken.Add(1)
-		p.decide(0, true)
-	}
-}
-
-// withdraw sends s home, unless it already has a place.
-func (p *Pool) withdraw(s *standby) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if i := slices.Index(p.queue, s); i >= 0 {
-		p.decide(i, false)
-	}
-}
-
-func (p *Pool) decide(i int, granted bool) {
-	s := p.queue[i]
-	p.queue = slices.Delete(p.queue, i, i+1)
-	s.granted = granted
-	s.decided.Set()
 }
