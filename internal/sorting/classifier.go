@@ -16,10 +16,29 @@ const (
 	fineCells   = 16
 )
 
-// A classifier maps keys to buckets of about equal size, in order. It cuts the
-// range of a sample into equal cells and looks up the bucket of a key's cell.
-// The first and the last bucket take the keys outside that range.
-type classifier[E Integer] struct {
+// A Classifier assigns elements to buckets of about equal size, in order.
+type Classifier[E any] interface {
+	bucketCount() int
+	// gather adds elements to c until a block is full. It returns how many it
+	// took, and the block's bucket or none.
+	gather(c *collector[E], s []E) (n, full int)
+}
+
+// ByValue returns a classifier for s with at most the given number of buckets,
+// from 4 to MaxBuckets. Unless all keys are equal, no bucket gets them all.
+func ByValue[E Integer](s []E, buckets int) Classifier[E] {
+	return newCells(buckets, func() E { return s[rand.IntN(len(s))] })
+}
+
+// ByPrefix is ByValue for strings that agree in their first depth bytes. Their
+// keys are the next eight.
+func ByPrefix(s []string, depth, buckets int) Classifier[string] {
+	return &prefixCells{*newCells(buckets, func() uint64 { return prefix(s[rand.IntN(len(s))][depth:]) }), depth}
+}
+
+// cells cuts the range of a sample into equal cells, and looks up the bucket of
+// a key's cell. The first and the last bucket take the keys outside that range.
+type cells[E Integer] struct {
 	least   E      // of the sample
 	span    uint64 // from least to the greatest of the sample
 	shift   uint   // a key's cell is its distance from least, shifted by this
@@ -27,17 +46,14 @@ type classifier[E Integer] struct {
 	buckets int
 }
 
-// newClassifier returns a classifier for s with at most the given number of
-// buckets, from 4 to MaxBuckets. Unless all keys are equal, no bucket gets all.
-func newClassifier[E Integer](s []E, buckets int, r *Radix[E]) classifier[E] {
-	inner := buckets - 2
-	sample := make([]E, inner*oversampling)
+func newCells[E Integer](buckets int, randomKey func() E) *cells[E] {
+	sample := make([]E, (buckets-2)*oversampling)
 	for i := range sample {
-		sample[i] = s[rand.IntN(len(s))]
+		sample[i] = randomKey()
 	}
-	r.Sort(sample)
+	SortIntegers(sample)
 
-	c := classifier[E]{least: sample[0], span: distance(sample[0], sample[len(sample)-1])}
+	c := &cells[E]{least: sample[0], span: distance(sample[0], sample[len(sample)-1])}
 	c.shift = uint(max(bits.Len64(c.span)-coarseCells, 0))
 	if c.crowded(sample) {
 		c.shift = uint(max(bits.Len64(c.span)-fineCells, 0))
@@ -65,14 +81,49 @@ func newClassifier[E Integer](s []E, buckets int, r *Radix[E]) classifier[E] {
 	return c
 }
 
-func (c *classifier[E]) cell(x E) int { return int(distance(c.least, x) >> c.shift) }
+func (c *cells[E]) cell(x E) int { return int(distance(c.least, x) >> c.shift) }
 
 // crowded reports whether some cell has two buckets' worth of differing keys.
-func (c *classifier[E]) crowded(sample []E) bool {
+func (c *cells[E]) crowded(sample []E) bool {
 	for i := 2 * oversampling; i < len(sample); i += oversampling {
 		if a, b := sample[i-2*oversampling], sample[i]; a != b && c.cell(a) == c.cell(b) {
 			return true
 		}
 	}
 	return false
+}
+
+func (c *cells[E]) bucketCount() int { return c.buckets }
+
+func (c *cells[E]) bucket(x E) uint8 {
+	if d := uint64(x) - uint64(c.least); d <= c.span {
+		return c.table[d>>(c.shift%64)]
+	}
+	if x < c.least {
+		return 0
+	}
+	return uint8(c.buckets - 1)
+}
+
+func (c *cells[E]) gather(into *collector[E], s []E) (n, full int) {
+	for i, x := range s {
+		if b := c.bucket(x); into.add(b, x) {
+			return i + 1, int(b)
+		}
+	}
+	return len(s), none
+}
+
+type prefixCells struct {
+	cells[uint64]
+	depth int
+}
+
+func (c *prefixCells) gather(into *collector[string], s []string) (n, full int) {
+	for i, x := range s {
+		if b := c.bucket(prefix(x[c.depth:])); into.add(b, x) {
+			return i + 1, int(b)
+		}
+	}
+	return len(s), none
 }

@@ -1,6 +1,9 @@
 package sorting
 
-import "sync/atomic"
+import (
+	"cmp"
+	"sync/atomic"
+)
 
 const (
 	// blockLen is the number of keys that are moved together.
@@ -18,11 +21,11 @@ const (
 // and need no synchronization.
 //
 // The slice is seen as slots of blockLen keys. The steps are Collect, Plan,
-// Move, Align and Bucket. Each must be over before the next begins.
-type Distribution[E Integer] struct {
+// Move, Align, Bucket and Close. Each must be over before the next begins.
+type Distribution[E cmp.Ordered] struct {
 	s          []E
-	classifier classifier[E]
-	collectors []collector[E]
+	classifier Classifier[E]
+	collectors []*collector[E]
 	stripes    atomic.Int64 // how many have been claimed
 
 	holds  []uint16 // by slot: 1 + the bucket of the block in it, or 0
@@ -34,10 +37,10 @@ type Distribution[E Integer] struct {
 }
 
 // A collector gathers keys into one unfinished block for each bucket.
-type collector[E Integer] struct {
+type collector[E any] struct {
 	partial []E
 	used    [MaxBuckets]uint32
-	_       [64]byte // keeps the next collector's counts off this cache line
+	_       [64]byte // keeps another collector's counts off this cache line
 }
 
 // A route is a sequence of slots, each the source of the one before. It begins
@@ -47,14 +50,23 @@ type route struct {
 	cycle bool
 }
 
-// NewDistribution prepares to cut s into at most the given number of buckets,
-// from 4 to MaxBuckets. It uses r before it returns, and not after.
-func NewDistribution[E Integer](s []E, buckets, collectors int, r *Radix[E]) *Distribution[E] {
-	return &Distribution[E]{
-		s:          s,
-		classifier: newClassifier(s, buckets, r),
-		collectors: make([]collector[E], collectors),
-		holds:      make([]uint16, len(s)/blockLen),
+// NewDistribution prepares to cut s into buckets, with so many collectors.
+func NewDistribution[E cmp.Ordered](s []E, by Classifier[E], collectors int) *Distribution[E] {
+	d := &Distribution[E]{s: s, classifier: by, holds: make([]uint16, len(s)/blockLen)}
+	for range collectors {
+		d.collectors = append(d.collectors, borrow[collector[E]]())
+	}
+	return d
+}
+
+// Close gives up the collectors' buffers.
+func (d *Distribution[E]) Close() {
+	for _, c := range d.collectors {
+		if _, pointers := any(c).(*collector[string]); pointers {
+			clear(c.partial[:min(len(c.partial), d.Buckets()*blockLen)])
+		}
+		clear(c.used[:])
+		giveBack(c)
 	}
 }
 
@@ -63,20 +75,20 @@ func (d *Distribution[E]) slot(i int) []E { return d.s[i*blockLen:][:blockLen] }
 // Collect runs one collector until the input is used up. Different collectors
 // may run at once. Each writes its full blocks over stripes that it has read.
 func (d *Distribution[E]) Collect(collector int) {
-	c := &d.collectors[collector]
+	c := d.collectors[collector]
 	var free []int // the first unwritten slot of each stripe not yet refilled
 	for {
 		lo := (d.stripes.Add(1) - 1) * stripeLen
 		if lo >= int64(len(d.s)) {
 			return
 		}
-		if c.partial == nil {
-			c.partial = make([]E, d.classifier.buckets*blockLen)
+		if n := d.Buckets() * blockLen; len(c.partial) < n {
+			c.partial = make([]E, roundUp(n))
 		}
 		free = append(free, int(lo/blockLen))
 		keys := d.s[lo:min(lo+stripeLen, int64(len(d.s)))]
 		for {
-			n, full := c.gather(keys, &d.classifier)
+			n, full := d.classifier.gather(c, keys)
 			if full == none {
 				break
 			}
@@ -90,27 +102,12 @@ func (d *Distribution[E]) Collect(collector int) {
 	}
 }
 
-// gather takes keys until a block is full. It returns how many it took, and
-// the block's bucket or none.
-//
-//go:noinline
-func (c *collector[E]) gather(keys []E, by *classifier[E]) (n, full int) {
-	least, span, shift, table, partial := by.least, by.span, by.shift%64, by.table, c.partial
-	for i, x := range keys {
-		var bucket uint8
-		if d := distance(least, x); d <= span {
-			bucket = table[d>>shift]
-		} else if x > least {
-			bucket = uint8(by.buckets - 1)
-		}
-		used := c.used[bucket]
-		partial[uint32(bucket)*blockLen+used] = x
-		c.used[bucket] = (used + 1) % blockLen
-		if used == blockLen-1 {
-			return i + 1, int(bucket)
-		}
-	}
-	return len(keys), none
+// add puts x in a bucket's block, and reports whether that is now full.
+func (c *collector[E]) add(bucket uint8, x E) bool {
+	used := c.used[bucket]
+	c.partial[uint32(bucket)*blockLen+used] = x
+	c.used[bucket] = (used + 1) % blockLen
+	return used == blockLen-1
 }
 
 // Plan decides where each block goes and returns the number of routes. The
@@ -125,8 +122,8 @@ func (d *Distribution[E]) Plan() (routes int) {
 	for b := range d.Buckets() {
 		next[b] = d.start[b] / blockLen
 		d.start[b+1] = d.start[b] + d.blocks[b]*blockLen
-		for i := range d.collectors {
-			d.start[b+1] += int(d.collectors[i].used[b])
+		for _, c := range d.collectors {
+			d.start[b+1] += int(c.used[b])
 		}
 	}
 	d.source = make([]int, len(d.holds))
@@ -193,15 +190,15 @@ func (d *Distribution[E]) Align() {
 }
 
 // Buckets returns the number of buckets.
-func (d *Distribution[E]) Buckets() int { return d.classifier.buckets }
+func (d *Distribution[E]) Buckets() int { return d.classifier.bucketCount() }
 
 // Bucket completes bucket b with the keys left in the collectors and returns
 // it. Different buckets may be completed, and then changed, at once.
 func (d *Distribution[E]) Bucket(b int) []E {
 	bucket := d.s[d.start[b]:d.start[b+1]]
 	rest := bucket[d.blocks[b]*blockLen:]
-	for i := range d.collectors {
-		if c := &d.collectors[i]; c.used[b] > 0 {
+	for _, c := range d.collectors {
+		if c.used[b] > 0 {
 			rest = rest[copy(rest, c.partial[b*blockLen:][:c.used[b]]):]
 		}
 	}

@@ -168,7 +168,7 @@ func insertionSort[E any](s []E, cmp func(a, b E) int) {
 	}
 }
 
-// Swap exchanges the elements of a with those of b, which is as long.
+// Swap exchanges the elements of a with as many of b, first to last.
 func Swap[E any](a, b []E) {
 	b = b[:len(a)]
 	for i := range a {

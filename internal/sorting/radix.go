@@ -21,24 +21,30 @@ const (
 
 type counts = [1 << maxDigit]uint32
 
-// A Radix sorts slices of integers that fit a core's cache, and keeps its
-// buffer from one to the next. The zero value is ready.
-type Radix[E Integer] struct {
+// SortIntegers sorts s, which should fit a core's cache and must have fewer
+// than 2^32 elements.
+func SortIntegers[E Integer](s []E) {
+	r := borrow[radix[E]]()
+	r.sort(s)
+	giveBack(r)
+}
+
+type radix[E Integer] struct {
 	buf       []E
 	low, high counts
 }
 
-// Sort sorts s, which has fewer than 2^32 elements.
+// sort is SortIntegers.
 //
 // A round orders the keys by the two leading digits of their distance from the
 // least key, less significant digit first. That leaves few keys out of order,
 // and only among neighbours with the same two digits, which get another round.
-func (r *Radix[E]) Sort(s []E) {
+func (r *radix[E]) sort(s []E) {
 	if len(s) <= maxIntegerInsertion {
 		insertIntegers(s)
 		return
 	}
-	least, greatest := extremes(s)
+	least, greatest := Extremes(s)
 	span := bits.Len64(distance(least, greatest))
 	if span == 0 {
 		return
@@ -49,7 +55,7 @@ func (r *Radix[E]) Sort(s []E) {
 		return
 	}
 	if len(r.buf) < len(s) {
-		r.buf = make([]E, max(len(s), 2*len(r.buf)))
+		r.buf = make([]E, roundUp(len(s)))
 	}
 	width := min(maxDigit, (size+spareBits)/2, (span+1)/2)
 	shift := max(span-2*width, 0)
@@ -69,8 +75,10 @@ func (r *Radix[E]) Sort(s []E) {
 // distance is x - least for x >= least, which never overflows.
 func distance[E Integer](least, x E) uint64 { return uint64(x) - uint64(least) }
 
+// Extremes returns the least and the greatest of s, which is not empty.
+//
 //go:noinline
-func extremes[E Integer](s []E) (least, greatest E) {
+func Extremes[E Integer](s []E) (least, greatest E) {
 	least, greatest = s[0], s[0]
 	for ; len(s) >= 2; s = s[2:] {
 		least = min(least, min(s[0], s[1]))
@@ -83,15 +91,13 @@ func extremes[E Integer](s []E) (least, greatest E) {
 }
 
 // countingSort sorts keys that lie within 2^span of least.
-func (r *Radix[E]) countingSort(s []E, least E, span int) {
+func (r *radix[E]) countingSort(s []E, least E, span int) {
 	clear(r.low[:1<<span])
 	for _, x := range s {
 		r.low[distance(least, x)%(1<<maxDigit)]++
 	}
 	for d, n := range r.low[:1<<span] {
-		for i := range s[:n] {
-			s[i] = least + E(d)
-		}
+		fill(s[:n], least+E(d))
 		s = s[n:]
 	}
 }
@@ -99,7 +105,7 @@ func (r *Radix[E]) countingSort(s []E, least E, span int) {
 // The inner loops are kept out of line, where all their values fit registers.
 
 //go:noinline
-func (r *Radix[E]) countDigits(s []E, least E, shift, width uint) {
+func (r *radix[E]) countDigits(s []E, least E, shift, width uint) {
 	mask := (uint64(1)<<width - 1) % (1 << maxDigit)
 	for _, x := range s {
 		d := distance(least, x) >> (shift % 64)
@@ -131,7 +137,7 @@ func scatter[E Integer](dst, src []E, next *counts, least E, shift uint, mask ui
 
 // sortTies finishes s, which is in order but for the low shift bits of each
 // key's distance from least.
-func (r *Radix[E]) sortTies(s []E, least E, shift uint) {
+func (r *radix[E]) sortTies(s []E, least E, shift uint) {
 	shift %= 64
 	for {
 		i := Ascending(s)
@@ -149,7 +155,7 @@ func (r *Radix[E]) sortTies(s []E, least E, shift uint) {
 		if hi-lo == 2 {
 			s[i-1], s[i] = s[i], s[i-1]
 		} else {
-			r.Sort(s[lo:hi])
+			r.sort(s[lo:hi])
 		}
 		s = s[hi:]
 	}

@@ -1,0 +1,51 @@
+package sorting
+
+import "sort"
+
+// A Histogram counts the keys that lie in a short range. A counting sort fills
+// one for each piece of its input, adds them up, and writes the keys out again.
+type Histogram[E Integer] struct {
+	least  E
+	counts []int
+}
+
+// Narrow reports whether a histogram of the keys from least to greatest is
+// small enough to stay in the level 1 cache.
+func Narrow[E Integer](least, greatest E) bool { return distance(least, greatest) < 1<<maxDigit }
+
+// Count returns the histogram of s, whose keys lie in the given narrow range.
+func Count[E Integer](s []E, least, greatest E) Histogram[E] {
+	counts := make([]int, distance(least, greatest)+1)
+	for _, x := range s {
+		counts[distance(least, x)]++
+	}
+	return Histogram[E]{least, counts}
+}
+
+// Sum adds up histograms of one range into the first. In the result, each count
+// includes those before it.
+func Sum[E Integer](parts []Histogram[E]) Histogram[E] {
+	total := 0
+	for d := range parts[0].counts {
+		for _, part := range parts {
+			total += part.counts[d]
+		}
+		parts[0].counts[d] = total
+	}
+	return parts[0]
+}
+
+// Fill sets s[lo:hi] to those keys of the sorted order. h comes from Sum.
+func (h Histogram[E]) Fill(s []E, lo, hi int) {
+	for d := sort.SearchInts(h.counts, lo); lo < hi; d++ {
+		end := min(h.counts[d], hi)
+		fill(s[lo:end], h.least+E(d))
+		lo = end
+	}
+}
+
+func fill[E Integer](s []E, x E) {
+	for i := range s {
+		s[i] = x
+	}
+}

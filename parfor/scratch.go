@@ -1,0 +1,56 @@
+package parfor
+
+import (
+	"sync"
+
+	"github.com/filch/filch/forkjoin"
+)
+
+// ForScratch is [For] with scratch state, such as a buffer, a hash or a random
+// generator, that is too costly to make for each index. No two calls of body
+// have the same state at once, even if body runs a nested loop. newState is
+// called, perhaps in parallel, only when all states are in use, which comes to
+// about once for each worker that takes part.
+//
+// A state is passed on as the last call left it. ForScratch returns all the
+// states, in no fixed order, for the caller to merge or close. Which indices a
+// state has seen varies from run to run.
+func ForScratch[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(state S, i int), opts ...Option) []S {
+	spare := shelf[S]{make: newState}
+	Range(t, lo, hi, func(lo, hi int) {
+		state := spare.take()
+		for i := lo; i < hi; i++ {
+			body(state, i)
+		}
+		spare.put(state)
+	}, opts...)
+	return spare.items
+}
+
+// A shelf holds the states that are not in use.
+type shelf[S any] struct {
+	make  func() S
+	mu    sync.Mutex
+	items []S
+}
+
+// take returns the state that was put last, which is most often the taker's
+// own and still in its cache, or else a new one.
+func (s *shelf[S]) take() S {
+	s.mu.Lock()
+	last := len(s.items) - 1
+	if last < 0 {
+		s.mu.Unlock()
+		return s.make()
+	}
+	item := s.items[last]
+	s.items = s.items[:last]
+	s.mu.Unlock()
+	return item
+}
+
+func (s *shelf[S]) put(item S) {
+	s.mu.Lock()
+	s.items = append(s.items, item)
+	s.mu.Unlock()
+}

@@ -1,0 +1,112 @@
+package parfor
+
+import (
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/sorting"
+)
+
+const (
+	// compareLen is the most elements that a comparison sort leaves to one task.
+	compareLen = 512
+	// maxPartitionPieces bounds the pieces of one parallel partition.
+	maxPartitionPieces = 256
+	// sharedLevels is about how many levels of quicksort partition in parallel.
+	// Below them, there are parts enough for all workers.
+	sharedLevels = 6
+)
+
+// SortFunc sorts s in ascending order as determined by cmp, as
+// [slices.SortFunc] does. It calls cmp in parallel, O(n log n) times at worst,
+// and works in place. The sort is not stable, but the order of equal elements
+// depends on the input alone.
+//
+// If cmp is not a strict weak ordering, or panics, SortFunc still ends, and s
+// holds its elements in some order.
+func SortFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) {
+	sortCompared(t, s, cmp, func(t *forkjoin.Task) {
+		q := quicksort[E]{cmp, max(len(s)>>sharedLevels, 8*compareLen)}
+		q.sort(t, sorting.Whole(s))
+	})
+}
+
+// sortCompared calls sort unless s can be sorted, stably, in one pass.
+func sortCompared[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, sort func(*forkjoin.Task)) {
+	if len(s) < 2 {
+		return
+	}
+	lend(t, func(t *forkjoin.Task) {
+		up := func(s []E) int { return sorting.AscendingFunc(s, cmp) }
+		down := func(s []E) int { return sorting.FallingFunc(s, cmp) }
+		switch n := len(s); {
+		case runLength(t, s, 8*compareLen, up) == n:
+		case runLength(t, s, 8*compareLen, down) == n:
+			sweep(t, n/2, func(lo, hi int) { sorting.SwapMirrored(s[lo:hi], s[n-hi:n-lo]) })
+		default:
+			sort(t)
+		}
+	})
+}
+
+type quicksort[E any] struct {
+	cmp       func(a, b E) int
+	minShared int // the shortest part that is partitioned in parallel
+}
+
+func (q *quicksort[E]) sort(t *forkjoin.Task, p sorting.Part[E]) {
+	if len(p.S) <= compareLen || p.GivenUp() {
+		sorting.Quicksort(p, q.cmp)
+		return
+	}
+	shared := len(p.S) >= q.minShared
+	if !shared && sorting.AscendingFunc(p.S, q.cmp) == len(p.S) {
+		return
+	}
+	var below int
+	bound := p.PickPivot(q.cmp)
+	if shared {
+		below = q.partition(t, p.S[1:], p.S[0], bound)
+	} else {
+		below = sorting.Partition(p.S[1:], p.S[0], bound, q.cmp)
+	}
+	left, right := p.Split(bound, below)
+	forkjoin.Join(t, func(t *forkjoin.Task, p sorting.Part[E]) struct{} {
+		q.sort(t, p)
+		return struct{}{}
+	}, left, right)
+}
+
+// partition is sorting.Partition in parallel. It partitions pieces of s, and
+// then swaps the elements that are on the wrong side of the overall border.
+func (q *quicksort[E]) partition(t *forkjoin.Task, s []E, pivot E, bound int) (below int) {
+	pieces := cutRange(0, len(s), uint(max(len(s)/maxPartitionPieces+1, 2*compareLen)))
+	counts := make([]int, pieces.count)
+	pieces.each(t, func(i uint, lo, hi int) { counts[i] = sorting.Partition(s[lo:hi], pivot, bound, q.cmp) })
+	for _, n := range counts {
+		below += n
+	}
+	var high, low [][]E // stretches of misplaced elements, as many of either kind
+	for i, n := range counts {
+		lo, hi := pieces.piece(uint(i))
+		if mid := lo + n; mid < min(hi, below) {
+			high = append(high, s[mid:min(hi, below)])
+		} else if mid > max(lo, below) {
+			low = append(low, s[max(lo, below):mid])
+		}
+	}
+	var pairs [][2][]E
+	for len(high) > 0 {
+		n := min(len(high[0]), len(low[0]))
+		pairs = append(pairs, [2][]E{high[0][:n], low[0][:n]})
+		high, low = dropFront(high, n), dropFront(low, n)
+	}
+	For(t, 0, len(pairs), func(i int) { sorting.Swap(pairs[i][0], pairs[i][1]) }, Grain(1))
+	return below
+}
+
+// dropFront drops n elements from the first stretch, and it too if that is all.
+func dropFront[E any](stretches [][]E, n int) [][]E {
+	if stretches[0] = stretches[0][n:]; len(stretches[0]) == 0 {
+		return stretches[1:]
+	}
+	return stretches
+}

@@ -1,0 +1,70 @@
+package parfor
+
+import (
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/sorting"
+)
+
+const (
+	// mergeLen is the most elements that are always merged by one task.
+	mergeLen = 8 * compareLen
+	// mergesPerWorker is how many tasks each level of merging is cut into.
+	mergesPerWorker = 16
+)
+
+// SortStableFunc sorts s as [SortFunc] does, but keeps equal elements in their
+// order, so the result is that of [slices.SortStableFunc]. It is a merge sort,
+// with a buffer as large as s unless s is already in order.
+//
+// If cmp is not a strict weak ordering, or panics, SortStableFunc still ends,
+// and s holds its elements in some order.
+func SortStableFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) {
+	sortCompared(t, s, cmp, func(t *forkjoin.Task) {
+		m := mergeSort[E]{cmp, max(len(s)/mergesPerWorker/workers(t), mergeLen)}
+		m.sort(t, s, make([]E, len(s)), false)
+	})
+}
+
+type mergeSort[E any] struct {
+	cmp      func(a, b E) int
+	pieceLen int // a longer merge is cut into pieces of this length
+}
+
+// sort is sorting.MergeSort in parallel.
+func (m *mergeSort[E]) sort(t *forkjoin.Task, s, buf []E, toBuf bool) {
+	if len(s) <= compareLen {
+		sorting.MergeSort(s, buf, toBuf, m.cmp)
+		return
+	}
+	mid := len(s) / 2
+	forkjoin.Join(t, func(t *forkjoin.Task, half [2][]E) struct{} {
+		m.sort(t, half[0], half[1], !toBuf)
+		return struct{}{}
+	}, [2][]E{s[:mid], buf[:mid]}, [2][]E{s[mid:], buf[mid:]})
+	if toBuf {
+		m.merge(t, buf, s[:mid], s[mid:])
+		return
+	}
+	// A loop passes a panic on only when all its calls have ended, so nothing
+	// writes to s during the copy.
+	sorting.CopyOnPanic(s, buf, func() { m.merge(t, s, buf[:mid], buf[mid:]) })
+}
+
+// merge is sorting.Merge in parallel.
+func (m *mergeSort[E]) merge(t *forkjoin.Task, dst, a, b []E) {
+	if len(dst) <= m.pieceLen {
+		sorting.Merge(dst, a, b, m.cmp)
+		return
+	}
+	// fromA[i] elements of a go before piece i. Each cut is sought in what the
+	// last one left, so that no two cross even if cmp contradicts itself.
+	pieces := cutRange(0, len(dst), uint(m.pieceLen))
+	fromA := make([]int, pieces.count+1)
+	for i := range pieces.count {
+		lo, hi := pieces.piece(i)
+		fromA[i+1] = fromA[i] + sorting.MergeCut(a[fromA[i]:], b[lo-fromA[i]:], hi-lo, m.cmp)
+	}
+	pieces.each(t, func(i uint, lo, hi int) {
+		sorting.Merge(dst[lo:hi], a[fromA[i]:fromA[i+1]], b[lo-fromA[i]:hi-fromA[i+1]], m.cmp)
+	})
+}
