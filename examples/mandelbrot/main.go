@@ -1,0 +1,94 @@
+// Mandelbrot draws the Mandelbrot set with a parallel loop, and writes a PNG.
+//
+//	go run ./examples/mandelbrot [file.png [width]]
+//
+// The rows through the set cost a hundred times as much as those at the edge.
+// The loop needs no hint of that: idle workers take over what is left.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/filch/filch/parfor"
+	"github.com/filch/filch/runtime"
+)
+
+const (
+	maxIterations      = 1000
+	minWidth, maxWidth = 4, 16384
+)
+
+// render draws the plane from -2.3-1.2i to 0.9+1.2i.
+func render(width int) *image.RGBA {
+	height := width * 3 / 4
+	img := image.NewRGBA(image.Rect(0, 0, width, height))
+	step := 3.2 / float64(width)
+	parfor.For(nil, 0, height, func(y int) {
+		for x := range width {
+			img.SetRGBA(x, y, shade(complex(-2.3+step*float64(x), step*float64(height/2-y))))
+		}
+	})
+	return img
+}
+
+// shade is black inside the set. Outside, it tells how soon the orbit of c escapes.
+func shade(c complex128) color.RGBA {
+	var z complex128
+	for i := range maxIterations {
+		z = z*z + c
+		if square := real(z)*real(z) + imag(z)*imag(z); square > 1<<16 {
+			smooth := float64(i) + 5 - math.Log2(math.Log2(square)) // without bands
+			glow := func(rate float64) uint8 { return uint8(255 * (1 - math.Exp(-rate*smooth))) }
+			return color.RGBA{glow(0.02), glow(0.045), glow(0.11), 255}
+		}
+	}
+	return color.RGBA{A: 255}
+}
+
+func main() {
+	if _, err := runtime.ConfigFromEnv(); err != nil {
+		exit(2, err)
+	}
+	name, width, args := "mandelbrot.png", 1024, os.Args[1:]
+	if len(args) > 0 {
+		name = args[0]
+	}
+	if len(args) > 2 || !strings.HasSuffix(strings.ToLower(name), ".png") {
+		exit(2, errors.New("usage: mandelbrot [file.png [width]]"))
+	}
+	if len(args) > 1 {
+		width, _ = strconv.Atoi(args[1]) // an error leaves width out of range
+		if width < minWidth || width > maxWidth {
+			exit(2, fmt.Errorf("want a width from %d to %d, not %q", minWidth, maxWidth, args[1]))
+		}
+	}
+	file, err := os.Create(name)
+	if err != nil {
+		exit(2, err)
+	}
+
+	start := time.Now()
+	img := render(width)
+	elapsed := time.Since(start).Round(time.Millisecond)
+
+	if err := errors.Join(png.Encode(file, img), file.Close()); err != nil {
+		exit(1, err)
+	}
+	if _, err := fmt.Printf("wrote %s: %d×%d, drawn in %v\n", name, width, img.Rect.Dy(), elapsed); err != nil {
+		exit(1, err)
+	}
+}
+
+func exit(status int, err error) {
+	fmt.Fprintln(os.Stderr, "mandelbrot:", err)
+	os.Exit(status)
+}
