@@ -90,6 +90,10 @@ func benchCompared(b *testing.B,
 				func(s []int64) { serialInts(s, cmp.Compare) }, func(s []int64) { ints(nil, s, cmp.Compare) })
 		}
 	}
+	for _, pattern := range []string{"nearly sorted", "appended", "organ pipe", "outliers"} {
+		benchSort(b, "n=1000000/"+pattern, func() []int64 { return makeKeys(pattern, 1e6, 1) },
+			func(s []int64) { serialInts(s, cmp.Compare) }, func(s []int64) { ints(nil, s, cmp.Compare) })
+	}
 	benchSort(b, "n=1000000/strings", func() []string { return workload.Strings(1e6) },
 		func(s []string) { serialStrings(s, strings.Compare) }, func(s []string) { strs(nil, s, strings.Compare) })
 }

@@ -38,8 +38,8 @@ func sortCompared[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, sort fun
 		up := func(s []E) int { return sorting.AscendingFunc(s, cmp) }
 		down := func(s []E) int { return sorting.FallingFunc(s, cmp) }
 		switch n := len(s); {
-		case runLength(t, s, 8*compareLen, up) == n:
-		case runLength(t, s, 8*compareLen, down) == n:
+		case runLength(t, s, sweepLen, up) == n:
+		case runLength(t, s, sweepLen, down) == n:
 			sweep(t, n/2, func(lo, hi int) { sorting.SwapMirrored(s[lo:hi], s[n-hi:n-lo]) })
 		default:
 			sort(t)
@@ -57,13 +57,12 @@ func (q *quicksort[E]) sort(t *forkjoin.Task, p sorting.Part[E]) {
 		sorting.Quicksort(p, q.cmp)
 		return
 	}
-	shared := len(p.S) >= q.minShared
-	if !shared && sorting.AscendingFunc(p.S, q.cmp) == len(p.S) {
+	if runLength(t, p.S, sweepLen, func(s []E) int { return sorting.AscendingFunc(s, q.cmp) }) == len(p.S) {
 		return
 	}
 	var below int
 	bound := p.PickPivot(q.cmp)
-	if shared {
+	if len(p.S) >= q.minShared {
 		below = q.partition(t, p.S[1:], p.S[0], bound)
 	} else {
 		below = sorting.Partition(p.S[1:], p.S[0], bound, q.cmp)

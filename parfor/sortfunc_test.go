@@ -35,7 +35,7 @@ func requireAllIndices(t require.TestingT, s []int) {
 
 func TestSortFuncSortsTheSameWayOnAnyWorkers(t *testing.T) {
 	checkSeeded(t, 80, func(t *rapid.T) {
-		keys := drawKeys(t, 16, 64, compareLen, 8*compareLen)
+		keys := drawKeys(t, 24, 64, compareLen, 8*compareLen)
 		alone, together := upTo(len(keys)), upTo(len(keys))
 		crew(1).run(func(task *forkjoin.Task) { SortFunc(task, alone, byKey(keys)) })
 		drawCrew(t).run(func(task *forkjoin.Task) { SortFunc(task, together, byKey(keys)) })
@@ -47,7 +47,7 @@ func TestSortFuncSortsTheSameWayOnAnyWorkers(t *testing.T) {
 
 func TestSortStableFuncEqualsSlices(t *testing.T) {
 	checkSeeded(t, 80, func(t *rapid.T) {
-		keys := drawKeys(t, 16, compareLen, mergeLen, 2*mergeLen)
+		keys := drawKeys(t, 24, compareLen, mergeLen, 2*mergeLen)
 		want, got := upTo(len(keys)), upTo(len(keys))
 		slices.SortStableFunc(want, byKey(keys))
 		drawCrew(t).run(func(task *forkjoin.Task) { SortStableFunc(task, got, byKey(keys)) })

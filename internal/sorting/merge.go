@@ -33,23 +33,45 @@ func CopyOnPanic[E any](dst, src []E, fn func()) {
 	returned = true
 }
 
-// Merge merges the sorted slices a and b into dst, which overlaps neither.
-// Of equal elements, those from a come first.
+// maxMerge is the longest merge that is not halved first. Halving costs a
+// binary search, and finds the long stretches that come from one side alone.
+const maxMerge = 1024
+
+// Merge merges the sorted slices a and b into dst, which is as long as both and
+// overlaps neither. Of equal elements, those from a come first.
 func Merge[E any](dst, a, b []E, cmp func(a, b E) int) {
-	i, j := 0, 0
-	if len(a) > 0 && len(b) > 0 && cmp(b[0], a[len(a)-1]) < 0 {
-		for i < len(a) && j < len(b) {
-			if cmp(b[j], a[i]) < 0 {
-				dst[i+j] = b[j]
-				j++
-			} else {
-				dst[i+j] = a[i]
-				i++
+	switch {
+	case len(a) == 0 || len(b) == 0 || cmp(b[0], a[len(a)-1]) >= 0:
+		copy(dst[copy(dst, a):], b)
+	case len(dst) <= maxMerge:
+		interleave(dst, a, b, cmp)
+	default:
+		k := len(dst) / 2
+		i := MergeCut(a, b, k, cmp)
+		Merge(dst[:k], a[:i], b[:k-i], cmp)
+		Merge(dst[k:], a[i:], b[k-i:], cmp)
+	}
+}
+
+// interleave is Merge for slices that are not empty.
+func interleave[E any](dst, a, b []E, cmp func(a, b E) int) {
+	for i, j, x, y := 0, 0, a[0], b[0]; ; {
+		if cmp(y, x) < 0 {
+			dst[i+j] = y
+			if j++; j >= len(b) {
+				copy(dst[i+j:], a[i:])
+				return
 			}
+			y = b[j]
+		} else {
+			dst[i+j] = x
+			if i++; i >= len(a) {
+				copy(dst[i+j:], b[j:])
+				return
+			}
+			x = a[i]
 		}
 	}
-	copy(dst[i+j:], a[i:])
-	copy(dst[len(a)+j:], b[j:])
 }
 
 // MergeCut returns how many of the first k elements of the merge of a and b

@@ -7,12 +7,10 @@ import (
 
 const (
 	// maxInsertion is the longest slice that a comparison sort sorts by insertion.
-	maxInsertion = 16
+	maxInsertion = 24
 	// minSampled is the shortest slice whose pivot comes from more than three
 	// elements, and that is worth checking for order first.
 	minSampled = 64
-	// batchLen is the number of elements that Partition examines between swaps.
-	batchLen = 128
 )
 
 // A Part is a slice that quicksort has yet to sort. The handling of equal keys
@@ -93,69 +91,18 @@ func pseudomedian[E any](s []E, lo, n int, cmp func(a, b E) int) int {
 }
 
 // Partition moves the elements x with cmp(x, pivot) < bound to the front of s
-// and returns their number. It compares each element once.
+// and returns their number. It is Lomuto's scheme, but swaps every element, so
+// that no branch depends on a comparison.
 //
-// As in Edelkamp and Weiß, "BlockQuicksort", it first lists the misplaced
-// elements of a batch at each end, so that no branch depends on a comparison.
+//go:noinline
 func Partition[E any](s []E, pivot E, bound int, cmp func(a, b E) int) int {
-	var leftList, rightList [batchLen]uint8
-	var left, right []uint8 // misplaced: s[leftBase+left[i]], s[rightBase-right[i]]
-	var leftBase, rightBase int
-	lo, hi := 0, len(s) // not yet examined
-	for lo < hi {
-		if len(left) == 0 {
-			n := min(batchLen, (hi-lo)>>bit(len(right) == 0))
-			left = listHigh(&leftList, s[lo:lo+n], pivot, bound, cmp)
-			leftBase, lo = lo, lo+n
-		}
-		if len(right) == 0 {
-			n := min(batchLen, hi-lo)
-			right = listLow(&rightList, s[hi-n:hi], pivot, bound, cmp)
-			rightBase, hi = hi-1, hi-n
-		}
-		n := min(len(left), len(right))
-		for k := range n {
-			i, j := leftBase+int(left[k]), rightBase-int(right[k])
-			s[i], s[j] = s[j], s[i]
-		}
-		left, right = left[n:], right[n:]
-	}
-	// One list at most is left. Its elements go to the border, nearest first.
-	for k := len(left) - 1; k >= 0; k-- {
-		lo--
-		i := leftBase + int(left[k])
-		s[i], s[lo] = s[lo], s[i]
-	}
-	for k := len(right) - 1; k >= 0; k-- {
-		j := rightBase - int(right[k])
-		s[j], s[lo] = s[lo], s[j]
-		lo++
-	}
-	return lo
-}
-
-// listHigh lists the elements that are not below the bound, counting from the front.
-//
-//go:noinline
-func listHigh[E any](list *[batchLen]uint8, s []E, pivot E, bound int, cmp func(a, b E) int) []uint8 {
 	n := 0
-	for i := range s {
-		list[n&(batchLen-1)] = uint8(i)
-		n += bit(cmp(s[i], pivot) >= bound)
+	for i, x := range s {
+		s[i] = s[n]
+		s[n] = x
+		n += bit(cmp(x, pivot) < bound)
 	}
-	return list[:n]
-}
-
-// listLow lists the elements that are below the bound, counting from the back.
-//
-//go:noinline
-func listLow[E any](list *[batchLen]uint8, s []E, pivot E, bound int, cmp func(a, b E) int) []uint8 {
-	n := 0
-	for i := len(s) - 1; i >= 0; i-- {
-		list[n&(batchLen-1)] = uint8(len(s) - 1 - i)
-		n += bit(cmp(s[i], pivot) < bound)
-	}
-	return list[:n]
+	return n
 }
 
 // insertionSort is stable. It swaps, so s is whole whenever cmp is called.
