@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/filch/filch/forkjoin"
@@ -76,7 +77,8 @@ func serveChild(role string, args []string, in io.Reader, out io.Writer) error {
 		return err
 	}
 	j := newJob(p)
-	runtime.GC() // so that it does not run during another contender's sample
+	runtime.GC() // now rather than during another contender's sample
+
 	requests := bufio.NewScanner(in)
 	for requests.Scan() {
 		calls, err := strconv.Atoi(requests.Text())
@@ -135,8 +137,9 @@ func (j *job) sample(t *forkjoin.Task, version string, calls int) (reply, error)
 // keepBusy replies once and then spins until its input ends.
 func keepBusy(in io.Reader, out io.Writer) error {
 	go func() {
+		var turns atomic.Uint64
 		for {
-			fibonacci(1e6)
+			turns.Add(1)
 		}
 	}()
 	if err := json.NewEncoder(out).Encode(reply{}); err != nil {

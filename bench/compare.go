@@ -75,9 +75,13 @@ func (b *bench) raceTable(r race) error {
 			rows = append(rows, []string{res.titleFor(r.kind) + ": skipped, " + res.skipped})
 			continue
 		}
+		title := res.titleFor(r.kind)
+		if res.slow {
+			title += fmt.Sprintf(" (%d samples)", len(res.samples))
+		}
 		own := map[*peer]string{nil: "serial", rayon: "rust", tbb: "cpp"}[res.peer]
 		rows = append(rows, []string{
-			res.titleFor(r.kind), formatSeconds(res.wall()), res.spread(),
+			title, formatSeconds(res.wall()), res.spread(),
 			res.relativeTo(r.find("serial")), res.relativeTo(r.find(own)),
 			formatSeconds(res.cpu()), formatBytes(res.memory),
 		})

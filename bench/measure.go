@@ -15,12 +15,20 @@ type race struct {
 	results []*result
 }
 
+// Naive goroutines would take half of the run. Where a call takes more than
+// slowSeconds they get only slowSamples, of which the warm-up is the first.
+const (
+	slowSeconds = 0.4
+	slowSamples = 2
+)
+
 // A result is what one contender did in a race.
 type result struct {
 	contender
 	skipped string  // why there are no samples
 	samples []reply // scaled to one call
 	memory  float64 // peak resident bytes
+	slow    bool    // has at most slowSamples
 
 	processes []*process
 	calls     int // in a sample
@@ -91,7 +99,7 @@ func (b *bench) race(e entry, field []contender) (race, error) {
 	for round := range b.rounds {
 		for i := range r.results {
 			res := r.results[(i+round)%len(r.results)]
-			if res.skipped != "" {
+			if res.skipped != "" || res.slow && len(res.samples) >= slowSamples {
 				continue
 			}
 			s, err := b.sampleBesideLoad(res, want)
@@ -143,7 +151,10 @@ func (b *bench) warmUp(res *result, e entry, want uint64) error {
 	goal := b.sampleTime.Seconds()
 	for res.calls = 1; ; res.calls *= 10 {
 		s, err := b.sample(res, want)
-		if err != nil || e.kind.once {
+		if err == nil && res.version == naive && s.Wall > slowSeconds {
+			res.slow, res.samples = true, []reply{s}
+		}
+		if err != nil || res.slow || e.kind.once {
 			return err
 		}
 		if s.Wall*float64(res.calls) >= goal/10 {

@@ -20,7 +20,8 @@ type entry struct {
 // which naive goroutines can manage.
 const besideNaive = "serial,filch,naive"
 
-// standard is the default run. The cutoffs are the fastest of -mode cutoffs on two cores.
+// standard is the default run. Each cutoff is the fastest of -mode cutoffs on two
+// cores, or level with it; for the smallest problems that means no goroutine.
 var standard = []entry{
 	{name: "fib", title: "fib(35)", problem: problem{fibKind, "", 35, 27}, noNaive: "too slow; see fib(28)"},
 	{name: "fib-cut", title: "fib(28)", problem: problem{fibKind, "", 28, 21}, only: besideNaive},
@@ -28,16 +29,16 @@ var standard = []entry{
 	{name: "skynet", title: "skynet, 10⁷ leaves", problem: problem{skynetKind, "", 1e7, 1e5}, noNaive: "too slow; see 10⁶ leaves"},
 	{name: "skynet-cut", title: "skynet, 10⁶ leaves", problem: problem{skynetKind, "", 1e6, 1e5}, only: besideNaive},
 	{name: "tree-1k", title: "tree sum, 1,023 nodes", problem: problem{treeKind, "", 10, 0}},
-	{name: "tree", title: "tree sum, 2²⁴−1 nodes", problem: problem{treeKind, "", 24, 5}, noNaive: "too slow; see 2²⁰−1 nodes"},
+	{name: "tree", title: "tree sum, 2²⁴−1 nodes", problem: problem{treeKind, "", 24, 7}, noNaive: "too slow; see 2²⁰−1 nodes"},
 	{name: "tree-cut", title: "tree sum, 2²⁰−1 nodes", problem: problem{treeKind, "", 20, 5}, only: besideNaive},
-	{name: "matmul", title: "matmul, 1024²", problem: problem{matmulKind, "", 1024, 128}},
+	{name: "matmul", title: "matmul, 1024²", problem: problem{matmulKind, "", 1024, 256}},
 	{name: "uts-t1", title: "UTS T1", problem: problem{utsKind, "t1", 0, 4}},
-	{name: "uts-t3", title: "UTS T3", problem: problem{utsKind, "t3", 0, 256}},
+	{name: "uts-t3", title: "UTS T3", problem: problem{utsKind, "t3", 0, 128}},
 	{name: "sort-random", title: "sort, 10⁷ random", problem: problem{intsKind, "random", 1e7, 1e5}},
-	{name: "sort-sorted", title: "sort, 10⁷ sorted", problem: problem{intsKind, "sorted", 1e7, 6e6}},
-	{name: "sort-reversed", title: "sort, 10⁷ reversed", problem: problem{intsKind, "reversed", 1e7, 6e6}},
+	{name: "sort-sorted", title: "sort, 10⁷ sorted", problem: problem{intsKind, "sorted", 1e7, 1e7}},
+	{name: "sort-reversed", title: "sort, 10⁷ reversed", problem: problem{intsKind, "reversed", 1e7, 1e7}},
 	{name: "sort-few", title: "sort, 10⁷ of 16 keys", problem: problem{intsKind, "few", 1e7, 6e6}},
-	{name: "sort-strings", title: "sort, 10⁶ strings", problem: problem{stringsKind, "", 1e6, 1e4}},
+	{name: "sort-strings", title: "sort, 10⁶ strings", problem: problem{stringsKind, "", 1e6, 1e5}},
 	{name: "loop-1e3", title: "loop, 10³ floats", problem: problem{loopKind, "", 1e3, 1e3}},
 	{name: "loop-1e4", title: "loop, 10⁴ floats", problem: problem{loopKind, "", 1e4, 1e4}},
 	{name: "loop-20us", title: "loop, 4×10⁴ floats", problem: problem{loopKind, "", 4e4, 4e4}},

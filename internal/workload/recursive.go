@@ -45,11 +45,12 @@ type Tree struct {
 // NewTree returns a tree of 2^levels - 1 nodes, numbered from 1 in preorder.
 // levels must be positive.
 func NewTree(levels int) *Tree {
-	var last int64
+	nodes, used := make([]Tree, 1<<levels-1), 0
 	var grow func(levels int) *Tree
 	grow = func(levels int) *Tree {
-		last++
-		t := &Tree{Value: last}
+		t := &nodes[used]
+		used++
+		t.Value = int64(used)
 		if levels > 1 {
 			t.Left, t.Right = grow(levels-1), grow(levels-1)
 		}

@@ -67,7 +67,7 @@ void serve_sort(size_t size, auto element) {
     };
     auto sort = [&] {
         parallel ? tbb::parallel_sort(s.begin(), s.end()) : std::sort(s.begin(), s.end());
-        return 0;
+        return uint64_t{0};
     };
     serve(reset, sort, [&](uint64_t) { return digest(s); });
 }
@@ -95,7 +95,7 @@ void serve_loop(size_t size) {
     auto relax = [&] {
         tbb::blocked_range<size_t> all(0, size);
         parallel ? tbb::parallel_for(all, body) : body(all);
-        return 0;
+        return uint64_t{0};
     };
     serve(reset, relax, [&](uint64_t) {
         reset();
@@ -112,7 +112,7 @@ void serve_matmul(size_t order) {
     Product product{c.data(), a.data(), b.data(), order, order};
     auto multiply = [&] {
         parallel ? product.par_multiply() : product.multiply();
-        return 0;
+        return uint64_t{0};
     };
     serve([&] { std::ranges::fill(c, 0.0); }, multiply, [&](uint64_t) { return digest(c); });
 }
