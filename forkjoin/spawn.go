@@ -47,16 +47,20 @@ func publish[A, R any](t *Task, fn func(*Task, A) R, arg A) (f Future[A, R]) {
 // A task syncs its own futures, in any order, and each once. A second Sync
 // panics, as does one after the spawning task has ended, or in the body of a
 // loop that began after the Spawn.
-func (f Future[A, R]) Sync() R {
-	if f.ticket.Holds(f.id) {
-		f.ticket.Redeem()
-		return f.result
+func (f Future[A, R]) Sync() R { return redeem(f, await[A, R]) }
+
+// redeem takes its slow path as a parameter because the compiler then counts
+// that call as cheap, and inlines Sync.
+func redeem[A, R any](f Future[A, R], slow func(Future[A, R]) R) R {
+	if f.ticket == nil || f.ticket.ID != f.id {
+		return slow(f)
 	}
-	return await[A, R](f.ticket, f.id)
+	f.ticket.Redeem()
+	return f.result
 }
 
-func await[A, R any](ticket *sched.Ticket, id uint64) R {
-	done, failure := ticket.Sync(id)
+func await[A, R any](f Future[A, R]) R {
+	done, failure := f.ticket.Sync(f.id)
 	raise(failure)
 	return done.Body().(*frame[A, R]).finish()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/runtime"
 )
 
 // For calls body(i) for each i from lo up to hi, in parallel, and returns when
@@ -13,7 +14,7 @@ import (
 // Each item costs a function call. Where that is as much as the body itself,
 // use [Range].
 func For(t *forkjoin.Task, lo, hi int, body func(i int), opts ...Option) {
-	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, Body: func(lo, hi int) {
+	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, ByItem: true, Body: func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			body(i)
 		}
@@ -35,7 +36,13 @@ func ForErr(t *forkjoin.Task, lo, hi int, body func(i int) error, opts ...Option
 		stop  atomic.Bool
 		first error
 	)
-	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, Stop: &stop, Body: func(lo, hi int) {
+	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, ByItem: true, Stop: &stop, Body: func(lo, hi int) {
+		returned := false
+		defer func() {
+			if !returned {
+				stop.Store(true)
+			}
+		}()
 		for i := lo; i < hi && !stop.Load(); i++ {
 			err := ctx.Err()
 			if err == nil {
@@ -45,6 +52,7 @@ func ForErr(t *forkjoin.Task, lo, hi int, body func(i int) error, opts ...Option
 				first = err
 			}
 		}
+		returned = true
 	}})
 	if first != nil {
 		return first
@@ -53,16 +61,27 @@ func ForErr(t *forkjoin.Task, lo, hi int, body func(i int) error, opts ...Option
 }
 
 func run(t *forkjoin.Task, r sched.Range) {
-	switch {
-	case r.Hi <= r.Lo:
-	case t == nil:
-		forkjoin.Run(loop, r)
-	default:
+	if r.Hi <= r.Lo {
+		return
+	}
+	if t != nil {
 		loop(t, r)
+		return
+	}
+	switch done, failure := (*sched.Pool)(runtime.Default()).Solo(&r); {
+	case failure != nil:
+		forkjoin.Run(rethrow, failure)
+	case !done:
+		forkjoin.Run(loop, r)
 	}
 }
 
 func loop(t *forkjoin.Task, r sched.Range) struct{} {
-	(*sched.Task)(t).Loop(r)
+	(*sched.Task)(t).Loop(&r)
+	return struct{}{}
+}
+
+func rethrow(t *forkjoin.Task, f *sched.Failure) struct{} {
+	(*sched.Task)(t).Rethrow(f)
 	return struct{}{}
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -181,6 +182,7 @@ func TestSlowItemsSpreadWhereverTheyAre(t *testing.T) {
 				parfor.For(task, 0, 10_000, func(i int) {
 					if i == first || i == first+50 {
 						ends.Attend()
+						time.Sleep(10 * time.Millisecond)
 					}
 				})
 			}

@@ -95,6 +95,6 @@ func (c *computation) runRoot(e Entry, fn func(*Task)) *Failure {
 	}
 	t := c.newTask(&c.root, by)
 	defer t.release()
-	t.try(&c.root, func() { fn(t) })
+	t.try(&c.root, nil, func() { fn(t) })
 	return c.root.takeFailure()
 }

@@ -84,13 +84,24 @@ func (c *computation) recruit(from *join) {
 	}
 	c.mu.Unlock()
 	if start != nil {
-		xsync.Go(start)
-		// Go keeps its newest goroutine for this P, where idle Ps leave it for
-		// tens of microseconds. A second one pushes it out.
-		if !xsync.Exploring() {
-			go func() {}()
-		}
+		c.pool.launch(start)
 	}
+}
+
+// launch starts a helper or a standby.
+func (p *Pool) launch(life func()) {
+	if xsync.Exploring() {
+		xsync.Go(life)
+		return
+	}
+	go func() {
+		p.starting.Add(-1)
+		life()
+	}()
+	// Go keeps its newest goroutine for this P, where idle Ps leave it for tens
+	// of microseconds. A second one pushes it out.
+	go func() {}()
+	p.starting.Add(1)
 }
 
 // findPlaces asks the pool for places until want are spare. If the pool has

@@ -68,8 +68,12 @@ func (c *computation) rethrow(f *Failure) {
 	panic(f.Value)
 }
 
+// Rethrow continues f in t.
+func (t *Task) Rethrow(f *Failure) { t.comp.rethrow(f) }
+
 // caught describes why the goroutine is unwinding. It is called from a
-// deferred function, with what recover returned there.
+// deferred function, with what recover returned there. Outside any
+// computation c is nil.
 func (c *computation) caught(value any) *Failure {
 	f := &Failure{Value: value, order: failures.Add(1)}
 	goexit, rethrown := inspectUnwinding()
@@ -77,7 +81,7 @@ func (c *computation) caught(value any) *Failure {
 		f.Goexit = true
 		return f
 	}
-	if rethrown {
+	if rethrown && c != nil {
 		if original := c.claimThrown(value); original != nil {
 			return original
 		}

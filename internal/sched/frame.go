@@ -31,7 +31,7 @@ func (f *Frame) Reset() bool {
 func (t *Task) Spawn(f *Frame) (*Ticket, uint64) {
 	t.checkHidden()
 	j := t.addFrame(f)
-	j.ticket.id = j.seq + 1
+	j.ticket.ID = j.seq + 1
 	t.publish(&f.job)
 	t.runIfSerial()
 	return &j.ticket, j.seq
@@ -51,7 +51,7 @@ func (k *Ticket) Sync(id uint64) (*Frame, *Failure) {
 	if k == nil {
 		panic("forkjoin: Sync of a zero Future, which was never spawned")
 	}
-	if k.id != id+1 {
+	if k.ID != id+1 {
 		panic("forkjoin: Sync of a Future that was already synced, or whose spawning task has ended")
 	}
 	f, t := k.frame, k.task
@@ -61,51 +61,10 @@ func (k *Ticket) Sync(id uint64) (*Frame, *Failure) {
 	if t.Lent() {
 		panic("forkjoin: Sync in a loop body of a Future from before the loop; only the task that spawned it may sync it")
 	}
-	if failure := t.sync(&f.join); failure != nil {
+	t.await(&f.join)
+	if failure := t.retire(&f.join); failure != nil {
 		t.comp.rethrow(failure)
 	}
 	t.foldViews()
 	return f, nil
-}
-
-// Together runs frames in parallel on t, which is not lent, and returns when
-// none is running. Unless they are stolen, they run in order.
-func (t *Task) Together(frames []*Frame) {
-	c := t.comp
-	t.checkHidden()
-	m := Mark{t.seq, t.open}
-	for i := len(frames) - 1; i >= 0; i-- {
-		t.addFrame(frames[i])
-		if i > 0 || t.owner != 0 {
-			t.publish(&frames[i].job)
-		}
-	}
-	if t.owner == 0 {
-		t.runFirst(&frames[0].job)
-	}
-	var results *views
-	for _, f := range frames {
-		j := &f.join
-		t.await(j)
-		if failure := j.failure.Load(); failure != nil {
-			c.rethrow(t.abandon(m, failure))
-		}
-		results, j.result = concat(results, j.result), nil
-	}
-	for _, f := range frames {
-		t.retire(&f.join)
-	}
-	if results != nil {
-		t.views = concat(t.views, results)
-		t.foldViews()
-	}
-}
-
-// runFirst runs the job of a frame that was never published.
-func (t *Task) runFirst(job *job) {
-	job.join.takenBack = true
-	if t.lane != nil {
-		defer t.lane.Task(job.body.Func()).EndIfLong()
-	}
-	t.run(job)
 }

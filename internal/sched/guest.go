@@ -7,6 +7,7 @@ package sched
 // hostGuest makes j a guest of the loan of t.
 func (t *Task) hostGuest(j *join) {
 	c, l := t.comp, t.loan
+	l.share()
 	j.place(c, &l.join, &l.inner)
 	more := j.extras()
 	more.comp, more.worker = c, t.worker
@@ -38,14 +39,14 @@ func SpawnGuest(t *Task, pool func() *Pool, f *Frame) (*Ticket, uint64) {
 	}
 	// No other future ever has this ticket, so any even number will do.
 	const id = 2
-	j.ticket.id = id + 1
+	j.ticket.ID = id + 1
 	j.more.comp.post(&f.job, j.more.worker)
 	return &j.ticket, id
 }
 
 // syncGuest is Ticket.Sync for a guest.
 func (j *join) syncGuest() *Failure {
-	j.ticket.id = 0
+	j.ticket.ID = 0
 	f := j.awaitGuest()
 	if f != nil && !j.more.entered {
 		j.more.comp.rethrow(f)

@@ -1,11 +1,25 @@
 package sched
 
-import "github.com/filch/filch/internal/osthread"
+import (
+	"time"
+
+	"github.com/filch/filch/internal/osthread"
+	"github.com/filch/filch/internal/xsync"
+)
+
+// A helper that lived for less than shortLife lingers for up to lingerTime.
+const (
+	shortLife     = time.Millisecond
+	lingerTime    = 30 * time.Microsecond
+	maxPolls      = 2048 // in case the clock is coarse
+	pollsPerYield = 128
+)
 
 // help is the life of a helper goroutine. It starts out counted as searching.
 func (c *computation) help() {
 	p := c.pool
 	defer p.dismiss()
+	defer c.linger(now())
 	h := helper{thief: c.newThief(nil, c.runnerFor(p.hire()), nil), searching: true}
 	defer h.retire()
 	if p.set.Pin {
@@ -21,6 +35,22 @@ func (c *computation) help() {
 		}
 		h.setSearching(false)
 		h.execute(job)
+	}
+}
+
+// linger keeps the thread of a short computation's helper awake until another
+// helper needs it. Waking a thread takes longer than many loops do, and the next
+// loop often follows at once. The helper has already given up its place.
+func (c *computation) linger(born time.Duration) {
+	p, start := c.pool, now()
+	if !c.ended.Load() || start-born > shortLife || c.crew.bubbled || xsync.Exploring() {
+		return
+	}
+	for poll := 1; poll < maxPolls && p.starting.Load() <= 0 && now()-start < lingerTime; poll++ {
+		// Yielding takes a lock of Go's scheduler that the next go statement needs.
+		if poll%pollsPerYield == 0 {
+			xsync.Yield()
+		}
 	}
 }
 

@@ -38,9 +38,9 @@ type Mark struct{ seq, open uint64 }
 // A Ticket tells whether a future is still unsynced. It is shared by all copies
 // of the future, and reused under a new number.
 type Ticket struct {
-	// id is the future's number if its child ran in place, that number plus
+	// ID is the future's number if its child ran in place, that number plus
 	// one if it was published, and zero once it is synced.
-	id    uint64
+	ID    uint64
 	task  *Task
 	frame *Frame // nil if the child ran in place
 }
@@ -53,7 +53,7 @@ func (t *Task) MayCall() bool { return t != nil && uint32(t.open) < t.limit.Load
 func (t *Task) NextTicket() *Ticket { return t.tickets[uint32(t.open)] }
 
 // InUse reports whether the ticket belongs to an unsynced future.
-func (k *Ticket) InUse() bool { return k.id != 0 }
+func (k *Ticket) InUse() bool { return k.ID != 0 }
 
 // Open starts a fork in place.
 func (t *Task) Open() Mark {
@@ -67,16 +67,13 @@ func (t *Task) Close(m Mark) { t.open = m.open - 1 }
 
 // Issue gives the ticket to the fork opened at m, and returns its number.
 func (k *Ticket) Issue(m Mark) uint64 {
-	k.id = m.seq
+	k.ID = m.seq
 	return m.seq
 }
 
-// Holds reports whether future id ran in place and is unsynced.
-func (k *Ticket) Holds(id uint64) bool { return k != nil && k.id == id }
-
-// Redeem syncs the future that the ticket holds.
+// Redeem syncs the future whose number is ID.
 func (k *Ticket) Redeem() {
-	k.id = 0
+	k.ID = 0
 	k.task.open--
 }
 
@@ -87,8 +84,8 @@ func (t *Task) Unsettled(m Mark) bool { return t.open != m.open }
 func (t *Task) voidTickets(m Mark) {
 	left := uint32(t.open) - uint32(m.open)
 	for i := uint32(m.open); left != 0 && i < uint32(len(t.tickets)); i++ {
-		if k := t.tickets[i]; k.id > m.seq {
-			k.id = 0
+		if k := t.tickets[i]; k.ID > m.seq {
+			k.ID = 0
 			t.leaked = true
 			left--
 		}

@@ -130,7 +130,7 @@ func (t *Task) retire(j *join) *Failure {
 	}
 	j.unlink(&t.newest)
 	t.open -= pendingUnit
-	j.ticket.id = 0
+	j.ticket.ID = 0
 	if p := t.comp.profile; p != nil {
 		p.joined(j)
 	}

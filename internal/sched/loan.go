@@ -6,9 +6,16 @@ package sched
 // a guest of the loan.
 type loan struct {
 	join
+	shared bool  // others may have seen it; set before any other goroutine reads this
 	inner  scope // what the bodies' calls run under
 	guests *join // the newest unsynced guest; guarded by computation.mu
 	hosted bool  // it has had a guest; written under that mutex by bodies, which end before it is read
+}
+
+func (l *loan) share() {
+	if !l.shared {
+		l.shared = true
+	}
 }
 
 // lend calls fn with t lent, waits for l's jobs, and raises their first failure.
@@ -25,7 +32,7 @@ func (t *Task) lend(l *loan, fn func()) {
 	t.loan = l
 	func() {
 		defer t.reclaim(l)
-		t.try(&l.join, fn)
+		t.try(&l.join, nil, fn)
 	}()
 	if f := l.takeFailure(); f != nil {
 		c.rethrow(f)
@@ -41,8 +48,10 @@ func (t *Task) reclaim(l *loan) {
 			t.adopt(l)
 		}
 	}()
-	c.finish(&l.join)
-	insist(func() { t.await(&l.join) })
+	if l.shared {
+		c.finish(&l.join)
+		insist(func() { t.await(&l.join) })
+	}
 }
 
 func (t *Task) adopt(l *loan) {
@@ -58,6 +67,7 @@ func (t *Task) adopt(l *loan) {
 // Own calls fn with a Task that the calling goroutine owns. t is lent.
 func (t *Task) Own(fn func(*Task)) {
 	c, l := t.comp, t.loan
+	l.share()
 	var result join
 	func() {
 		by := c.runnerFor(t.worker)
@@ -65,7 +75,7 @@ func (t *Task) Own(fn func(*Task)) {
 		own := c.newTask(&l.join, by)
 		defer own.release()
 		own.scope = &l.inner
-		own.try(&result, func() { fn(own) })
+		own.try(&result, nil, func() { fn(own) })
 	}()
 	if f := result.takeFailure(); f != nil {
 		c.rethrow(f)

@@ -36,6 +36,7 @@ type Pool struct {
 	users        xsync.Int64 // computations and helper goroutines, plus closedBit
 	computations xsync.Uint64
 	blocked      xsync.Int32 // tasks in Block that have lent their place
+	starting     xsync.Int32 // goroutines launched that have yet to run
 	_            cpu.CacheLinePad
 
 	mu      xsync.Mutex

@@ -27,15 +27,16 @@ type Task struct {
 	seq     uint64    // numbers forks; even, and grows for the life of the Task
 	tickets []*Ticket // one for each value of open below limit
 
-	comp    *computation // nil once released
-	scope   *scope
-	loan    *loan
-	newest  *join // the pending list: published children not yet synced
-	views   *views
-	owner   uint64 // in check mode, the owning goroutine
-	pace    pace
-	shelves []any
-	leaked  bool // a future outlived its task and still points into tickets
+	comp      *computation // nil once released
+	scope     *scope
+	loan      *loan
+	newest    *join // the pending list: published children not yet synced
+	views     *views
+	owner     uint64 // in check mode, the owning goroutine
+	pace      pace
+	shelves   []any
+	spareLoop *loop // one that nobody else has seen
+	leaked    bool  // a future outlived its task and still points into tickets
 
 	pushed               uint32 // jobs pushed less jobs popped
 	published, overflows uint32 // not yet in the worker's counters

@@ -115,7 +115,7 @@ func (t *Task) Gather(r *Reducer, fn func()) any {
 		t.views = t.views.without(r)
 	}()
 	var result join
-	t.try(&result, fn)
+	t.try(&result, nil, fn)
 	if f := result.takeFailure(); f != nil {
 		t.comp.rethrow(f)
 	}
