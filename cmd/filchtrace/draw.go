@@ -63,14 +63,17 @@ func draw(t *trace) []byte {
 		for _, l := range p.lanes {
 			busy += p.utilisation(l)
 		}
-		title = fmt.Sprintf("%s for %s, %.0f%% utilised", count(len(p.lanes), "worker"), formatTime(p.duration()), 100*busy/float64(len(p.lanes)))
-		notes = append(notes, fmt.Sprintf("%.2f running on average.", busy), count(steals, "steal")+".")
+		title = fmt.Sprintf("%s, with %.2f workers running on average", formatTime(p.duration()), busy)
+		notes = append(notes, count(steals, "steal")+".")
 		if arrows < steals {
 			notes = append(notes, fmt.Sprintf("%d of them are drawn.", arrows))
 		}
 		if len(shown) < len(p.lanes) {
 			notes = append(notes, fmt.Sprintf("The first %d workers are drawn.", len(shown)))
 		}
+	}
+	if t.foreign > 0 {
+		notes = append(notes, fmt.Sprintf("Left out: %s of unknown category.", count(t.foreign, "span")))
 	}
 	if t.dropped > 0 {
 		notes = append(notes, fmt.Sprintf("Incomplete: the trace dropped %s.", count(t.dropped, "event")))

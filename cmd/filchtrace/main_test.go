@@ -57,7 +57,7 @@ func render(t *testing.T, input string) (svg string, texts []string) {
 func TestInnermostSpanDecides(t *testing.T) {
 	svg, texts := render(t, traceOf(nested...))
 	assert.Subset(t, texts, []string{
-		"2 workers for 100 µs, 75% utilised", "1.50 running on average. 2 steals.",
+		"100 µs, with 1.50 workers running on average", "2 steals.",
 		"caller", "70.0%", "worker 1", "80.0%", "main.child: 100 µs", "app.root: 50 µs",
 	})
 	assert.Contains(t, svg, `<rect x="198" y="120" width="624" height="26" fill="#0072b2"/>`, "worker 1 runs from 10% to 90%")
@@ -102,9 +102,11 @@ func TestTraceWithoutTime(t *testing.T) {
 	}
 }
 
-func TestDroppedEventsAreMentioned(t *testing.T) {
+func TestWhatIsMissingIsMentioned(t *testing.T) {
 	svg, _ := render(t, strings.Replace(traceOf(nested...), `"droppedEvents":0`, `"droppedEvents":12`, 1))
 	assert.Contains(t, svg, "the trace dropped 12 events")
+	svg, _ = render(t, traceOf(`{"ph":"X","cat":"gc","dur":5}`))
+	assert.Contains(t, svg, "Left out: 1 span of unknown category")
 }
 
 func TestLongTraceGivesSmallPicture(t *testing.T) {
@@ -119,7 +121,7 @@ func TestLongTraceGivesSmallPicture(t *testing.T) {
 	assert.Less(t, len(svg), 200_000)
 	assert.Subset(t, texts, []string{
 		"25.0%", "4994 other functions: 1.25 ms",
-		"0.25 running on average. 5000 steals. 400 of them are drawn. The first 256 workers are drawn.",
+		"5000 steals. 400 of them are drawn. The first 256 workers are drawn.",
 	})
 }
 

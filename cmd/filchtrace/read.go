@@ -16,7 +16,8 @@ import (
 type trace struct {
 	lanes   map[int64]*lane // by thread
 	steals  map[string]*steal
-	dropped int64
+	dropped int64 // events that the writer had no room for
+	foreign int64 // spans that are neither tasks nor idleness
 }
 
 // A lane is one worker.
@@ -158,6 +159,8 @@ func (t *trace) add(e event) error {
 		}
 		l := t.lane(e.Thread)
 		l.spans = append(l.spans, s)
+	case e.Phase == "X":
+		t.foreign++
 	case e.Phase == "s" && e.Category == "steal":
 		s := t.steal(e.ID)
 		s.victim, s.left = t.lane(e.Thread), at

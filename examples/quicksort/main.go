@@ -60,7 +60,7 @@ func sortLines(w io.Writer, text string) error {
 		return nil
 	}
 	lines := strings.Split(strings.TrimSuffix(text, "\n"), "\n")
-	quicksort(nil, lines) // nil starts a computation on the default pool
+	sort(lines)
 
 	out := bufio.NewWriter(w)
 	for _, line := range lines {
@@ -78,7 +78,7 @@ func sortNumbers(w io.Writer, n int) error {
 	want := slices.Clone(got)
 
 	start := time.Now()
-	quicksort(nil, got)
+	sort(got)
 	parallel := time.Since(start)
 
 	start = time.Now()

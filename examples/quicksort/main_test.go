@@ -66,9 +66,9 @@ func TestFileMatchesTheSortCommand(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "lines")
 	require.NoError(t, os.WriteFile(file, []byte(noise()), 0o600))
 	got := program.New(t, file).Succeeds()
-	sort := exec.Command("sort", file)
-	sort.Env = []string{"LC_ALL=C"}
-	want, err := sort.Output()
+	command := exec.Command("sort", file)
+	command.Env = []string{"LC_ALL=C"}
+	want, err := command.Output()
 	require.NoError(t, err)
 	assert.True(t, string(want) == got)
 }

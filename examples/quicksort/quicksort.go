@@ -11,7 +11,11 @@ import (
 // Below this length, slices.Sort is a better sort than ours.
 const smallLength = 1024
 
-// quicksort sorts s, which must hold no NaN.
+// sort sorts s, which must hold no NaN. The nil task starts a computation on the default pool.
+func sort[E cmp.Ordered](s []E) {
+	forkjoin.Do(nil, func(t *forkjoin.Task) { quicksort(t, s) })
+}
+
 func quicksort[E cmp.Ordered](t *forkjoin.Task, s []E) {
 	if len(s) < smallLength {
 		slices.Sort(s)
