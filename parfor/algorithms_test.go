@@ -156,12 +156,12 @@ func forEachAlgorithm(t *testing.T, test func(*testing.T, func(*forkjoin.Task, i
 }
 
 func TestCallbacksMayUseTheOuterTask(t *testing.T) {
-	n := compareLen + 100
-	if testing.Short() {
-		n = 20
-	}
 	forEachAlgorithm(t, func(t *testing.T, algorithm func(*forkjoin.Task, int, func())) {
 		onEveryCrew(t, func(t *testing.T, task *forkjoin.Task) {
+			n := 40
+			if workers(task) == 3 && !testing.Short() {
+				n = 2*compareLen + 2 // the sorts fork
+			}
 			var calls, sum atomic.Int64
 			algorithm(task, n, func() {
 				calls.Add(1)

@@ -19,7 +19,9 @@ func TestForScratchVisitsEachIndexWithFewStates(t *testing.T) {
 		var states []*[]int
 		var most int
 		drawCrew(t).run(func(task *forkjoin.Task) {
-			most = min(workers(task), n)
+			if most = n; task != nil { // the environment may put the default pool in check mode
+				most = min(workers(task), n)
+			}
 			states = ForScratch(task, 0, n,
 				func() *[]int { made.Add(1); return new([]int) },
 				func(seen *[]int, i int) { *seen = append(*seen, i) }, Grain(grain))

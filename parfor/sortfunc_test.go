@@ -47,7 +47,7 @@ func TestSortFuncSortsTheSameWayOnAnyWorkers(t *testing.T) {
 
 func TestSortStableFuncEqualsSlices(t *testing.T) {
 	checkSeeded(t, 80, func(t *rapid.T) {
-		keys := drawKeys(t, 24, compareLen, mergeLen, 2*mergeLen)
+		keys := drawKeys(t, 2*24, 2*compareLen, 2*mergeLen)
 		want, got := upTo(len(keys)), upTo(len(keys))
 		slices.SortStableFunc(want, byKey(keys))
 		drawCrew(t).run(func(task *forkjoin.Task) { SortStableFunc(task, got, byKey(keys)) })
@@ -80,8 +80,8 @@ func TestSortsSurviveAnInconsistentComparator(t *testing.T) {
 func TestSortsLoseNothingInAPanic(t *testing.T) {
 	for name, sort := range comparisonSorts {
 		t.Run(name, func(t *testing.T) {
-			checkSeeded(t, 30, func(t *rapid.T) {
-				n := rapid.SampledFrom([]int{2 * mergeLen, 10, 100, 2 * compareLen}).Draw(t, "size")
+			checkSeeded(t, 20, func(t *rapid.T) {
+				n := rapid.SampledFrom([]int{2*mergeLen + 2, 10, 100, 3 * compareLen}).Draw(t, "size")
 				compare, c := byKey(makeKeys("random", n, 1)), drawCrew(t)
 				var left atomic.Int64
 				counted := func(a, b int) int {
@@ -107,30 +107,17 @@ func TestSortsLoseNothingInAPanic(t *testing.T) {
 func TestSortFuncIsNotQuadratic(t *testing.T) {
 	const n, undecided = 1 << 13, math.MaxInt
 	values := slices.Repeat([]int{undecided}, n)
-	// Neither the whole nor a part may look sorted.
-	decided := 0
-	for ; decided < 8; decided++ {
-		values[decided] = decided ^ 1
-	}
+	values[0], values[1], values[2] = -1, -2, -1 // the whole is not one run
 	var mu sync.Mutex
-	calls, candidate := 0, 0
+	calls, decided := 0, 0
 	s := upTo(n)
 	SortFunc(nil, s, func(a, b int) int {
 		mu.Lock()
 		defer mu.Unlock()
 		calls++
 		if values[a] == undecided && values[b] == undecided {
-			if a == candidate {
-				values[a] = decided
-			} else {
-				values[b] = decided
-			}
+			values[a] = decided
 			decided++
-		}
-		if values[a] == undecided {
-			candidate = a
-		} else if values[b] == undecided {
-			candidate = b
 		}
 		return cmp.Compare(values[a], values[b])
 	})

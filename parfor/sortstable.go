@@ -1,6 +1,8 @@
 package parfor
 
 import (
+	"slices"
+
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/sorting"
 )
@@ -9,25 +11,47 @@ const (
 	// mergeLen is the most elements that are always merged by one task.
 	mergeLen = 8 * compareLen
 	// mergesPerWorker is how many tasks each level of merging is cut into.
-	mergesPerWorker = 16
+	mergesPerWorker = 64
 )
 
 // SortStableFunc sorts s as [SortFunc] does, but keeps equal elements in their
 // order, so the result is that of [slices.SortStableFunc]. It is a merge sort,
-// with a buffer as large as s unless s is already in order.
+// with a buffer half as large as s unless s is already in order.
 //
 // If cmp is not a strict weak ordering, or panics, SortStableFunc still ends,
 // and s holds its elements in some order.
 func SortStableFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) {
 	sortCompared(t, s, cmp, func(t *forkjoin.Task) {
 		m := mergeSort[E]{cmp, max(len(s)/mergesPerWorker/workers(t), mergeLen)}
-		m.sort(t, s, make([]E, len(s)), false)
+		mid := (len(s) + 1) / 2
+		buf := make([]E, mid)
+		m.sort(t, s[mid:], buf[:len(s)-mid], false)
+		m.sort(t, s[:mid], buf, true)
+		m.mergeBack(t, s, buf)
 	})
 }
 
 type mergeSort[E any] struct {
 	cmp      func(a, b E) int
 	pieceLen int // a longer merge is cut into pieces of this length
+}
+
+// mergeBack merges a with what follows a gap of len(a) at the front of s. Each
+// round fills the gap, which opens the next where the round's elements were.
+func (m *mergeSort[E]) mergeBack(t *forkjoin.Task, s, a []E) {
+	defer func() { copy(s, a) }() // also makes s whole after a panic
+	for len(a) > 0 && len(s) > len(a) {
+		gap, b := len(a), s[len(a):]
+		if m.cmp(b[min(gap, len(b))-1], a[0]) < 0 {
+			// A narrow gap would take many rounds to pass all that precedes a.
+			n, _ := slices.BinarySearchFunc(b, a[0], m.cmp)
+			s = s[copy(s, b[:n]):]
+			b = b[n:]
+		}
+		i := sorting.MergeCut(a, b, gap, m.cmp)
+		m.merge(t, s[:gap], a[:i], b[:gap-i])
+		s, a = s[gap:], a[i:]
+	}
 }
 
 // sort is sorting.MergeSort in parallel.
