@@ -1,0 +1,219 @@
+package stress_test
+
+import (
+	"math/rand/v2"
+	"slices"
+)
+
+// lockCount is the number of mutexes, which programs take in rising order.
+const lockCount = 3
+
+// A taskKind says what the t of a node is.
+type taskKind int
+
+const (
+	ownTask  taskKind = iota
+	lentTask          // the outer task of a loop
+	nilTask
+)
+
+// A place is what the code around a node allows it to do.
+type place struct {
+	task     taskKind
+	budget   int  // about how many nodes it may have
+	safe     bool // it may neither panic nor exit
+	nextLock int
+	groups   []*node // those whose tasks it is inside
+	enter    *node
+	gather   *node
+}
+
+// child returns the place of one of n tasks forked at p.
+func (p place) child(n int) place {
+	p.task, p.budget = ownTask, p.budget/n
+	return p
+}
+
+// outside returns the place of code at p that has left its computation.
+func (p place) outside(task taskKind) place {
+	p.task, p.groups, p.enter, p.gather = task, nil, nil, nil
+	return p
+}
+
+type generator struct {
+	*rand.Rand
+	nodes int
+	// How likely a leaf is to panic, exit or cancel, and a task to return an error.
+	panics, exits, cancels, errors float64
+	// A program leans towards a few ops, so that they often meet each other.
+	ops []op
+}
+
+var innerOps = []op{
+	opSeq, opRecover, opBlock, opLock, opFine, opNil, opEnter, opGather,
+	opJoin, opDo, opSpawn, opGroup, opAdd, opFor, opForErr,
+}
+
+func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+func generate(r *rand.Rand) *node {
+	g := &generator{
+		Rand:    r,
+		panics:  pick(r, 0, 0, 0.02, 0.15),
+		exits:   pick(r, 0, 0, 0, 0, 0, 0.03),
+		cancels: pick(r, 0, 0, 0.03),
+		errors:  pick(r, 0, 0.05, 0.3),
+		ops:     append(slices.Clone(innerOps), opJoin, opSpawn, opSpawn, opGroup),
+	}
+	for range r.IntN(5) {
+		g.ops = append(g.ops, slices.Repeat([]op{pick(r, innerOps...)}, 6)...)
+	}
+	if g.panics > 0 {
+		g.ops = append(g.ops, slices.Repeat([]op{opRecover}, r.IntN(10))...)
+	}
+	return g.fill(opEnter, place{task: nilTask, budget: pick(r, 8, 30, 100, 300)})
+}
+
+func (g *generator) chance(p float64) bool { return g.Float64() < p }
+
+func (g *generator) node(p place) *node {
+	if p.budget <= 1 {
+		return g.fill(g.leafOp(p), p)
+	}
+	for {
+		switch o := pick(g.Rand, g.ops...); {
+		case o == opFine && p.task != ownTask:
+		case o == opAdd && len(p.groups) == 0:
+		case o == opLock && p.nextLock == lockCount:
+		default:
+			return g.fill(o, p)
+		}
+	}
+}
+
+func (g *generator) leafOp(p place) op {
+	switch {
+	case !p.safe && g.chance(g.panics):
+		return opPanic
+	case !p.safe && g.chance(g.exits):
+		return opGoexit
+	case p.enter != nil && g.chance(g.cancels):
+		return opCancel
+	case p.gather != nil && g.chance(0.7):
+		return opEmit
+	case g.chance(0.15):
+		return opFib
+	}
+	return opWork
+}
+
+func (g *generator) nodesAt(n int, p place) []*node {
+	nodes := make([]*node, n)
+	for i := range nodes {
+		nodes[i] = g.node(p)
+	}
+	return nodes
+}
+
+func (g *generator) fill(o op, p place) *node {
+	g.nodes++
+	n := &node{id: g.nodes, op: o, enter: p.enter, errs: g.chance(g.errors)}
+	p.budget--
+	width := 1 + g.IntN(4)
+	if g.chance(0.1) {
+		width = 1 + g.IntN(max(1, p.budget))
+	}
+	switch o {
+	case opWork:
+		n.size = pick(g.Rand, 0, 0, 0, 100, 100, 3000, 3000, workYield, workYield)
+		if g.chance(0.003) {
+			n.size = workSleep
+		}
+	case opFib:
+		n.size = 2 + g.IntN(12)
+	case opCancel:
+		n.target = p.enter
+	case opEmit:
+		n.target = p.gather
+	case opSeq:
+		p.budget /= width
+		n.kids = g.nodesAt(width, p)
+	case opRecover, opBlock:
+		n.body = g.node(p)
+	case opLock:
+		n.size = p.nextLock + g.IntN(lockCount-p.nextLock)
+		p.nextLock = n.size + 1
+		n.body = g.node(p)
+	case opFine:
+		n.size = pick(g.Rand, 40, 40, 40, 1100)
+		n.body = g.node(p)
+	case opNil:
+		n.body = g.node(p.outside(nilTask))
+	case opEnter:
+		n.size = pick(g.Rand, 0, 0, 0, 0, 1, 2, 3)
+		p = p.outside(ownTask)
+		p.enter = n
+		n.body = g.node(p)
+	case opGather:
+		p.task, p.gather = ownTask, n
+		n.body = g.node(p)
+	case opJoin:
+		n.kids = g.nodesAt(2, p.child(2))
+	case opDo:
+		n.kids = g.nodesAt(width, p.child(width))
+	case opSpawn:
+		g.fillSpawn(n, width, p)
+	case opGroup:
+		g.fillGroup(n, width, p)
+	case opAdd:
+		i := g.IntN(len(p.groups))
+		n.target = p.groups[i]
+		p.task, p.groups, p.gather = ownTask, p.groups[:i+1], nil
+		n.member = g.node(p)
+		n.target.added = append(n.target.added, n.member)
+	case opFor, opForErr:
+		n.size = width * pick(g.Rand, 1, 1, 1, 7, 300/width+1, 5000/width+1)
+		n.grain = pick(g.Rand, 0, 0, 0, 1, 5, 1000)
+		p.task, p.budget, p.gather = max(p.task, lentTask), p.budget/width, nil
+		n.kids = g.nodesAt(width, p)
+	}
+	return n
+}
+
+func (g *generator) fillSpawn(n *node, width int, p place) {
+	if n.order = g.Perm(width); g.chance(0.6) {
+		if slices.Sort(n.order); g.chance(0.5) {
+			slices.Reverse(n.order)
+		}
+	}
+	kid := p.child(width + 1)
+	if p.task == nilTask {
+		// Each of these futures must be synced, so only the last Sync may fail.
+		n.kids = make([]*node, width)
+		for i, k := range n.order {
+			kid.safe = p.safe || i < width-1
+			n.kids[k] = g.node(kid)
+		}
+	} else {
+		n.kids = g.nodesAt(width, kid)
+		if g.chance(0.3) {
+			n.order = n.order[:g.IntN(width)]
+		}
+	}
+	g.fillMiddle(n, width, p)
+}
+
+func (g *generator) fillGroup(n *node, width int, p place) {
+	n.looped, n.leave = g.chance(0.2), p.task != nilTask && g.chance(0.2)
+	kid := p.child(width + 1)
+	kid.groups, kid.gather = append(slices.Clip(p.groups), n), nil
+	n.kids = g.nodesAt(width, kid)
+	g.fillMiddle(n, width, p)
+}
+
+// fillMiddle makes the code between a node's spawns and its syncs.
+func (g *generator) fillMiddle(n *node, width int, p place) {
+	p.budget /= width + 1
+	p.safe = p.safe || p.task == nilTask
+	n.body = g.node(p)
+}

@@ -1,0 +1,250 @@
+package stress_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// An interpreter runs a program serially, each child at its fork, and notes
+// where the record of a run without a Goexit departs from the contract.
+type interpreter struct {
+	scopes    map[*node]*scope
+	emitted   map[*node][]int
+	evaluated int
+	// These nodes saw a cancellation, whose cause may come later in serial order.
+	sawCancel map[*node]*scope
+	faults    []string
+}
+
+func (in *interpreter) expect(ok bool, n *node, format string, args ...any) {
+	if !ok {
+		in.faults = append(in.faults, fmt.Sprintf("%v: %s", n, fmt.Sprintf(format, args...)))
+	}
+}
+
+// interpret returns the faults in the record of a program, which ended with the
+// given panic or nil.
+func interpret(root *node, panicked any) []string {
+	in := &interpreter{scopes: map[*node]*scope{}, emitted: map[*node][]int{}, sawCancel: map[*node]*scope{}}
+	in.expectPanic(root, in.eval(nil, root), panicked)
+	for n, s := range in.sawCancel {
+		in.expect(s.everCancelled(), n, "saw a cancellation that nothing caused")
+	}
+	root.walk(func(n *node) { in.evaluated -= n.runs })
+	in.expect(in.evaluated == 0, root, "ran %d nodes that the interpreter did not reach", -in.evaluated)
+	return in.faults
+}
+
+func (in *interpreter) expectPanic(n *node, o outcome, value any) {
+	p, known := describePanic(value).(thrown)
+	in.expect(value == nil && !o.failed() || known && slices.Contains(o.panics, p),
+		n, "saw the panic %v, want one of %v", describePanic(value), o.panics)
+}
+
+// eval interprets a node that has to run.
+func (in *interpreter) eval(f *frame, n *node) outcome {
+	if in.expect(n.runs > 0, n, "never ran"); n.runs == 0 {
+		return outcome{}
+	}
+	in.evaluated++
+	if n.doomed {
+		in.sawCancel[n] = f.context()
+	}
+	o := in.perform(f, n)
+	o.value = mix(uint64(n.id), o.value)
+	in.expect(o.skipped == nil || o.failed(), n, "skipped %v for no reason", o.skipped)
+	in.expect(n.returned != o.failed(), n, "returned is %t, with the panics %v", n.returned, o.panics)
+	in.expect(o.failed() || n.value == o.value, n, "has the value %x, want %x", n.value, o.value)
+	if o.skipped = nil; o.failed() {
+		o.value = n.value
+	}
+	return o
+}
+
+// task interprets a node that is a task of its own, with its implicit sync.
+func (in *interpreter) task(s *scope, n *node) outcome {
+	if n.runs == 0 {
+		return outcome{skipped: n}
+	}
+	f := &frame{s, map[*node]outcome{}}
+	o := in.eval(f, n)
+	value := o.value
+	for _, child := range f.unsynced {
+		o.join(child)
+	}
+	for child := range f.unsynced {
+		if o.failed() && child.op == opGroup && in.scopes[child] != nil {
+			in.scopes[child].cancelled = true
+		}
+	}
+	in.expect(o.skipped == nil || o.failed(), n, "skipped the unsynced %v for no reason", o.skipped)
+	return outcome{value: value, panics: o.panics}
+}
+
+// forked interprets a child of Spawn, Join or Do.
+func (in *interpreter) forked(f *frame, n *node) outcome {
+	if f != nil && n.orphaned() {
+		return in.eval(f, n)
+	}
+	return in.task(f.context(), n).left(f == nil)
+}
+
+func (in *interpreter) perform(f *frame, n *node) (o outcome) {
+	switch n.op {
+	case opFib:
+		next := uint64(1)
+		for range n.size {
+			o.value, next = next, o.value+next
+		}
+	case opPanic:
+		o.panics = []thrown{{origin: n}}
+	case opCancel:
+		in.scopes[n.target].cancelled = true
+	case opEmit:
+		in.emitted[n.target] = append(in.emitted[n.target], n.id)
+	case opSeq:
+		for i := 0; i < len(n.kids) && !o.failed(); i++ {
+			o.join(in.eval(f, n.kids[i]))
+		}
+	case opRecover:
+		o = in.eval(f, n.body)
+		in.expectPanic(n, o, n.recovered)
+		o.panics = nil
+	case opBlock, opLock, opFine:
+		return in.eval(f, n.body)
+	case opNil:
+		return in.eval(nil, n.body)
+	case opEnter:
+		return in.enter(f, n)
+	case opGather:
+		o = in.task(f.context(), n.body).left(f == nil)
+		in.expect(o.failed() || slices.Equal(n.gathered, in.emitted[n]), n, "gathered %v, want %v", n.gathered, in.emitted[n])
+	case opJoin, opDo:
+		for _, kid := range n.kids {
+			o.join(in.forked(f, kid))
+		}
+	case opSpawn:
+		return in.spawn(f, n)
+	case opGroup:
+		return in.group(f, n)
+	case opAdd:
+		in.member(in.scopes[n.target], n.member)
+	case opFor, opForErr:
+		return in.loop(f, n)
+	}
+	return o
+}
+
+// expectError checks the error of a call that did not panic. errs are those that
+// its own tasks returned, and s is the context that it runs under.
+func (in *interpreter) expectError(n *node, s *scope, errs []error, skipped bool) {
+	switch {
+	case errors.Is(n.err, context.Canceled):
+		in.sawCancel[&node{id: n.id, op: n.op}] = s
+	case n.err != nil:
+		in.expect(slices.Contains(errs, n.err), n, "returned %v, want one of %v", n.err, errs)
+	default:
+		in.expect(len(errs) == 0 && !skipped && !n.doomed, n, "returned no error")
+	}
+}
+
+func (in *interpreter) expectNoneRan(n *node, kids ...*node) {
+	for _, kid := range kids {
+		in.expect(!n.doomed || kid.runs == 0, n, "started %v although it was cancelled", kid)
+	}
+}
+
+func (in *interpreter) enter(f *frame, n *node) outcome {
+	s := &scope{outer: f.context()}
+	in.scopes[n] = s
+	in.expectNoneRan(n, n.body)
+	o := in.task(s, n.body).left(true)
+	switch {
+	case o.failed():
+	case n.body.errs && o.skipped == nil:
+		in.expect(errors.Is(n.err, n.body), n, "returned %v, want %v", n.err, n.body)
+	default:
+		in.expectError(n, s, nil, o.skipped != nil || s.cancelled)
+	}
+	o.skipped = nil
+	return o
+}
+
+func (in *interpreter) spawn(f *frame, n *node) outcome {
+	futures := map[*node]outcome{}
+	if f != nil {
+		futures = f.unsynced
+	}
+	for i, kid := range n.kids {
+		child := in.forked(f, kid)
+		if i == n.spawned {
+			return child // it ran in place, and has to have panicked
+		}
+		futures[kid] = child
+	}
+	o := in.eval(f, n.body)
+	for i := 0; i < len(n.order) && !o.failed(); i++ {
+		kid := n.kids[n.order[i]]
+		in.expect(kid.runs > 0, n, "synced %v, which never ran", kid)
+		o.join(futures[kid])
+		delete(futures, kid)
+	}
+	return o
+}
+
+func (in *interpreter) member(s *scope, n *node) uint64 {
+	o := in.task(s, n)
+	s.members.join(o)
+	if o.skipped != nil {
+		in.sawCancel[n] = s
+	} else if n.errs && n.returned {
+		s.errs = append(s.errs, n)
+	}
+	s.cancelled = s.cancelled || o.failed() || len(s.errs) > 0
+	return o.value
+}
+
+func (in *interpreter) group(f *frame, n *node) outcome {
+	s := &scope{outer: f.context()}
+	in.scopes[n] = s
+	in.expectNoneRan(n, n.kids...)
+	var values uint64
+	for _, kid := range n.kids {
+		values = mix(values, in.member(s, kid))
+	}
+	o := in.eval(f, n.body)
+	if f != nil && (n.leave || o.failed()) {
+		f.unsynced[n] = outcome{panics: s.members.panics}
+		return o
+	}
+	o.join(outcome{value: values, panics: s.members.panics}.left(f == nil))
+	if !o.failed() {
+		in.expectError(n, s.outer, s.errs, s.members.skipped != nil)
+	}
+	return o
+}
+
+func (in *interpreter) loop(f *frame, n *node) (o outcome) {
+	var errs []error
+	for _, kid := range n.kids {
+		if kid.runs == 0 {
+			o.join(outcome{})
+			continue
+		}
+		if o.join(in.eval(f, kid).left(f == nil)); kid.errs {
+			errs = append(errs, kid)
+		}
+	}
+	in.expect(slices.Max(n.items) <= 1, n, "ran an item twice")
+	switch skipped := slices.Min(n.items) == 0; {
+	case o.failed():
+	case n.op == opForErr:
+		in.expectNoneRan(n, n.kids...)
+		in.expectError(n, f.context(), errs, skipped)
+	default:
+		in.expect(!skipped, n, "skipped an item")
+	}
+	return o
+}

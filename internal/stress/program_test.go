@@ -1,0 +1,117 @@
+package stress_test
+
+import (
+	"fmt"
+	"strings"
+)
+
+// An op says what a node does with the task t that it is given.
+type op string
+
+const (
+	opWork    op = "work"    // spin, yield or sleep, as size says
+	opFib     op = "fib"     // fib(size), with a fork at every call
+	opPanic   op = "panic"   // panic with the node
+	opGoexit  op = "goexit"  // runtime.Goexit
+	opCancel  op = "cancel"  // cancel the context of target, an opEnter
+	opEmit    op = "emit"    // append to the reducer of target, an opGather
+	opSeq     op = "seq"     // the kids in turn
+	opRecover op = "recover" // body, and recover
+	opBlock   op = "block"   // body inside t.Block
+	opLock    op = "lock"    // body with mutex number size held
+	opFine    op = "fine"    // body after size very fine forks
+	opNil     op = "nil"     // body on a nil task
+	opEnter   op = "enter"   // body in RunContext, with Limit(size)
+	opGather  op = "gather"  // body in parfor.Gather
+	opJoin    op = "join"    // two kids
+	opDo      op = "do"      // any number of kids
+	opSpawn   op = "spawn"   // spawn the kids, run body, sync those in order
+	opGroup   op = "group"   // add the kids, run body, sync unless leave is set
+	opAdd     op = "add"     // add member to target, an opGroup around it
+	opFor     op = "for"     // size items, among them the kids, on the outer t
+	opForErr  op = "forerr"  // the same with parfor.ForErr
+)
+
+// A node is a statement of a program, and the record of its one execution.
+type node struct {
+	id     int
+	op     op
+	size   int
+	grain  int
+	kids   []*node
+	body   *node
+	order  []int
+	leave  bool // of a group: never sync it
+	looped bool // of a group: add the kids from the bodies of a loop
+	errs   bool // return the node as an error, where an error is wanted
+
+	target *node
+	member *node   // of an opAdd
+	added  []*node // of a group: the members of the opAdds that name it
+	enter  *node   // the opEnter whose context it runs under, if any
+
+	record
+}
+
+// Error lets a node stand for its own error or panic.
+func (n *node) Error() string { return fmt.Sprintf("%s#%d", n.op, n.id) }
+
+// children returns the nodes that end before n's task does.
+func (n *node) children() []*node {
+	all := append(n.kids[:len(n.kids):len(n.kids)], n.added...)
+	if n.body != nil {
+		all = append(all, n.body)
+	}
+	return all
+}
+
+func (n *node) walk(visit func(*node)) {
+	visit(n)
+	for _, child := range n.children() {
+		child.walk(visit)
+	}
+}
+
+// stride is the distance between the kids among a loop's items.
+func (n *node) stride() int { return n.size / max(1, len(n.kids)) }
+
+// listing returns the program and its record, a node to a line.
+func (n *node) listing() string {
+	var b strings.Builder
+	n.list(&b, 0, "")
+	return b.String()
+}
+
+func (n *node) list(b *strings.Builder, depth int, role string) {
+	fmt.Fprintf(b, "%*s%s%v", 2*depth, "", role, n)
+	note := func(when bool, format string, args ...any) {
+		if when {
+			fmt.Fprintf(b, format, args...)
+		}
+	}
+	note(n.size != 0, " size=%d", n.size)
+	note(n.grain != 0, " grain=%d", n.grain)
+	note(n.op == opSpawn, " order=%v spawned=%d", n.order, n.spawned)
+	note(n.leave, " leave")
+	note(n.looped, " looped")
+	note(n.errs, " errs")
+	note(n.target != nil, " target=%v", n.target)
+	note(n.inPlace, " [in place]")
+	note(n.runs == 0, " [did not run]")
+	note(n.runs > 0 && !n.returned, " [did not return]")
+	note(n.err != nil, " [error %v]", n.err)
+	note(n.recovered != nil, " [recovered %v]", describePanic(n.recovered))
+	b.WriteByte('\n')
+	for _, kid := range n.kids {
+		kid.list(b, depth+1, "")
+	}
+	if n.member != nil {
+		n.member.list(b, depth+1, "member: ")
+	}
+	if n.body != nil {
+		n.body.list(b, depth+1, "body: ")
+	}
+}
+
+// mix folds a value into a result, in a way that depends on their order.
+func mix(result, value uint64) uint64 { return (result^result>>29)*0x9e3779b97f4a7c15 + value }
