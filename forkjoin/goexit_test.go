@@ -1,0 +1,121 @@
+package forkjoin_test
+
+import (
+	goruntime "runtime"
+	"sync/atomic"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/runtime"
+)
+
+func goexitChore(*forkjoin.Task) { goruntime.Goexit() }
+
+func TestGoexitLosesNoWorker(t *testing.T) {
+	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
+		for where, run := range failurePlaces(p) {
+			for range p.Config().Workers + 1 {
+				require.Equal(t, ending{}, endingOf(t, func() { run(goexitChore) }), where)
+			}
+			requireFullWidth(t, p)
+		}
+	})
+}
+
+func TestGoexitThroughEveryPairOfForks(t *testing.T) {
+	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
+		for outerName, outer := range pairForks {
+			for innerName, inner := range pairForks {
+				e := endingOf(t, func() {
+					runChore(p, func(t *forkjoin.Task) {
+						// As in serial code, recover does not stop it.
+						recoveredFrom(func() {
+							outer(t, func(t *forkjoin.Task) { inner(t, idleChore, goexitChore) }, idleChore)
+						})
+					})
+				})
+				require.Equal(t, ending{}, e, "%s in %s", innerName, outerName)
+			}
+		}
+		requireFullWidth(t, p)
+	})
+}
+
+func TestGoexitWaitsForTheRunningSibling(t *testing.T) {
+	checkFailureWaitsForSibling(t, goexitChore, nil)
+}
+
+func TestGoexitInEveryWorkerAtOnce(t *testing.T) {
+	pooltest.Deques(t, 2, func(t *testing.T, p *runtime.Pool) {
+		for range 10 {
+			var deferred atomic.Int32
+			e := endingOf(t, func() {
+				runChore(p, func(task *forkjoin.Task) {
+					onEveryWorker(t, p, task, func(*forkjoin.Task, int) {
+						defer deferred.Add(1)
+						goruntime.Goexit()
+					})
+				})
+			})
+			require.Equal(t, ending{}, e)
+			require.EqualValues(t, p.Config().Workers, deferred.Load())
+		}
+	})
+}
+
+// Each of these children takes a helper's goroutine with it.
+func TestGoexitInMoreChildrenThanWorkers(t *testing.T) {
+	pooltest.Deques(t, 2, func(t *testing.T, p *runtime.Pool) {
+		spawned := 0
+		e := endingOf(t, func() {
+			runChore(p, func(t *forkjoin.Task) {
+				for ; spawned < 30; spawned++ {
+					spawnStolen(t, goexitChore)
+				}
+			})
+		})
+		assert.Equal(t, ending{}, e)
+		assert.Equal(t, 30, spawned)
+		requireFullWidth(t, p)
+	})
+}
+
+func TestGoexitOnNilTask(t *testing.T) {
+	for name, fork := range pairForks {
+		assert.Equal(t, ending{}, endingOf(t, func() { fork(nil, idleChore, goexitChore) }), name)
+	}
+	assert.Equal(t, ending{}, endingOf(t, func() { spawnChore(nil, goexitChore).Sync() }))
+}
+
+func TestGoexitDeepInFineForks(t *testing.T) {
+	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
+		for _, join := range []bool{false, true} {
+			f := &trappedFib{join: join, trap: goexitChore}
+			f.skip.Store(1500)
+			assert.Equal(t, ending{}, endingOf(t, func() { forkjoin.Run(f.fib, 20, forkjoin.On(p)) }))
+			assert.Equal(t, 610, forkjoin.Run(fib, 15, forkjoin.On(p)))
+		}
+	})
+}
+
+func TestGoexitByFatalFailsTheTest(t *testing.T) {
+	if subprocessRole() != "" {
+		runChore(pooltest.New(t, 2), func(task *forkjoin.Task) {
+			spawnStolen(task, func(*forkjoin.Task) { t.Fatal("fatal in a task") }).Sync()
+		})
+		t.Log("went on")
+		return
+	}
+	onDefaultDeques(t, func(t *testing.T, setting string) {
+		output, ok := rerunAs(t, "TestGoexitByFatalFailsTheTest", "fail", setting)
+		assert.False(t, ok)
+		assert.Contains(t, output, "fatal in a task")
+		assert.Contains(t, output, "--- FAIL")
+		assert.NotContains(t, output, "went on")
+		assert.NotContains(t, output, "panic")
+	})
+}
