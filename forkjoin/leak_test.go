@@ -33,7 +33,9 @@ var keepsakeUses = map[string]func(t *forkjoin.Task, fresh func() *keepsake){
 			forkjoin.Spawn(t, passKeepsake, fresh())
 		}
 	},
-	"Join": func(t *forkjoin.Task, fresh func() *keepsake) { _, _ = forkjoin.Join(t, passKeepsake, fresh(), fresh()) },
+	"Join": func(t *forkjoin.Task, fresh func() *keepsake) {
+		_, _ = forkjoin.Join(t, passKeepsake, fresh(), fresh())
+	},
 	"closures": func(t *forkjoin.Task, fresh func() *keepsake) {
 		for _, fork := range pairForks {
 			k := fresh()

@@ -104,13 +104,19 @@ func TestPanicRecoveredInPlaceAdoptsTheChildsChildren(t *testing.T) {
 			ran.Store(0)
 			recovered.Store(false)
 			forkjoin.Run(doChore, func(task *forkjoin.Task) {
+				var want any
 				adopter := spawnChore(task, func(task *forkjoin.Task) {
 					amongFineForks(task, func(task *forkjoin.Task) {
 						assert.Equal(t, "child", recoveredFrom(func() { fork(task) }), name)
 						recovered.Store(true)
+						// Under an emulator no fork may be quick enough to run in place.
+						if ran.Load() > 0 {
+							want = "last grandchild"
+						}
 					})
 				})
-				assert.Equal(t, "last grandchild", recoveredFrom(func() { adopter.Sync() }), name)
+				got := recoveredFrom(func() { adopter.Sync() })
+				assert.Equal(t, want, got, name)
 				assert.Equal(t, 610, fib(task, 15))
 			}, forkjoin.On(p), forkjoin.Limit(1))
 		}

@@ -50,9 +50,11 @@ func TestStress(t *testing.T) {
 	}
 	t.Log(seen)
 	if *firstSeed == 1 && !*repeat {
-		for _, o := range append(innerOps, opPanic, opGoexit, opCancel, opEmit, "in place") {
-			assert.NotZero(t, seen[string(o)], "nothing of the kind %q ran", o)
+		for _, o := range append(innerOps, opPanic, opGoexit, opCancel, opEmit) {
+			assert.NotZero(t, seen[string(o)], "no %s ran", o)
 		}
+		// Short runs are also for emulators, where no fork may be quick enough.
+		assert.True(t, seen["in place"] > 0 || testing.Short(), "no fork ran in place")
 	}
 }
 
