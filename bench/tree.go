@@ -33,9 +33,9 @@ func treeSpawn(t *forkjoin.Task, n *workload.Tree) int64 {
 	if n.Left == nil {
 		return n.Value
 	}
-	right := forkjoin.Spawn(t, treeSpawn, n.Right)
-	left := treeSpawn(t, n.Left)
-	return n.Value + left + right.Sync()
+	left := forkjoin.Spawn(t, treeSpawn, n.Left)
+	right := treeSpawn(t, n.Right)
+	return n.Value + left.Sync() + right
 }
 
 func treeJoin(t *forkjoin.Task, n *workload.Tree) int64 {

@@ -29,7 +29,7 @@ func (t *Task) Block(fn func()) {
 		c.mu.Unlock()
 		c.pool.blocked.Add(-1)
 	}()
-	c.lookAgain()
+	c.lookAgain(nil)
 	c.lock()
 	c.returnPlaces()
 	c.mu.Unlock()

@@ -24,10 +24,11 @@ type computation struct {
 	// place was lent. Written under mu.
 	spare xsync.Int32
 
-	crewed  xsync.Bool // crew is not nil
-	ended   xsync.Bool
-	inboxes xsync.Int32            // joins with jobs in their inbox; written under mu
-	seats   xsync.Pointer[[]*seat] // only grows; written under mu
+	launched xsync.Int64 // the clock when a helper was last started
+	crewed   xsync.Bool  // crew is not nil
+	ended    xsync.Bool
+	inboxes  xsync.Int32            // joins with jobs in their inbox; written under mu
+	seats    xsync.Pointer[[]*seat] // only grows; written under mu
 
 	root join // collects the root task's failure; the ancestor of all joins
 

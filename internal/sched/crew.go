@@ -61,9 +61,9 @@ func (c *computation) mayAsk() bool {
 }
 
 // lookAgain follows giving up a place. It is step W4.
-func (c *computation) lookAgain() {
+func (c *computation) lookAgain(from *join) {
 	if c.wanted.Load() {
-		c.signal(nil)
+		c.signal(from)
 	}
 }
 
@@ -74,16 +74,17 @@ func (c *computation) recruit(from *join) {
 	var start func()
 	if !c.ended.Load() && c.searching.Load() == 0 {
 		if s := c.findPlaces(1, true); s != nil {
-			c.pool.users.Add(1)
+			c.pool.goroutines.Add(1)
 			start = func() { c.standBy(s) }
 		} else if c.spare.Load() > 0 && !c.wakeAbove(from) {
-			c.pool.users.Add(1)
+			c.pool.goroutines.Add(1)
 			c.addHelper()
 			start = c.help
 		}
 	}
 	c.mu.Unlock()
 	if start != nil {
+		c.launched.Store(int64(now()))
 		c.pool.launch(start)
 	}
 }
@@ -151,7 +152,7 @@ func (c *computation) standBy(s *standby) {
 		if s.granted {
 			c.pool.give()
 		}
-		c.pool.dismiss()
+		c.pool.goroutines.Add(-1)
 		return
 	}
 	c.addHelper()

@@ -33,6 +33,7 @@ func (t *Task) Spawn(f *Frame) (*Ticket, uint64) {
 	j := t.addFrame(f)
 	j.ticket.ID = j.seq + 1
 	t.publish(&f.job)
+	t.forked()
 	t.runIfSerial()
 	return &j.ticket, j.seq
 }

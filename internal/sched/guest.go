@@ -78,7 +78,7 @@ func (j *join) awaitGuest() *Failure {
 func (c *computation) waitWithoutTask(j *join, w *worker) {
 	by := c.runnerFor(w)
 	defer by.detach()
-	insist(func() { c.wait(j, by, nil) })
+	insist(func() { c.wait(j, by) })
 	if c.profile != nil {
 		c.profile.joined(j)
 	}

@@ -18,9 +18,9 @@ const (
 // help is the life of a helper goroutine. It starts out counted as searching.
 func (c *computation) help() {
 	p := c.pool
-	defer p.dismiss()
+	defer p.goroutines.Add(-1)
 	defer c.linger(now())
-	h := helper{thief: c.newThief(nil, c.runnerFor(p.hire()), nil), searching: true}
+	h := helper{thief: c.newThief(nil, c.runnerFor(p.hire())), searching: true}
 	defer h.retire()
 	if p.set.Pin {
 		if unpin, ok := osthread.Pin(h.worker.id); ok {
@@ -91,7 +91,7 @@ func (h *helper) search() *job {
 			return nil
 		}
 		h.setSearching(true)
-		h.yield(round)
+		h.yield()
 	}
 	return nil
 }
@@ -125,6 +125,6 @@ func (h *helper) retire() {
 		c.mu.Unlock()
 	}
 	if !c.ended.Load() {
-		c.lookAgain()
+		c.lookAgain(nil)
 	}
 }

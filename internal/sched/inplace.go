@@ -7,25 +7,36 @@ import "time"
 // these hold:
 //
 //   - The deque holds minSurplus older jobs, so a thief finds work here.
-//   - Since the last steal, the owner has published minStreak jobs only to take
-//     them back itself, and forks have been coming faster than one in slowFork.
+//   - Since the last steal, the owner has published a streak of jobs only to
+//     take them back itself, and forks have been coming quickly.
 //   - Fewer than maxHidden more forks are open than when it was last allowed.
 //
-// Only taking a job back can allow it. A loop of spawns, or a descent that has
-// not yet turned back, thus shows no evidence and is published whole.
+// Once the deque has been empty, only taking a job back can allow it again. A
+// loop of spawns, or a descent that has not yet turned back, thus shows no
+// evidence and is published whole.
 const (
 	minSurplus = 2
-	minStreak  = 32
-	// wakingStreak replaces minStreak while a helper is looking for work. It is
-	// finite because that helper may have no core to run on.
+	maxHidden  = 64
+
+	// The streak needed starts at minStreak, or stolenStreak for a stolen job,
+	// and doubles with each steal, so a Task that thieves keep coming back to
+	// holds a stock for them.
+	minStreak, stolenStreak, maxStreak = 16, 64, 256
+	// While a new helper is on its way, the streak needed is wakingStreak. After
+	// wakingTime that helper is taken to have no core to run on.
 	wakingStreak = 1024
-	slowFork     = 2 * time.Microsecond * raceSlowdown
-	maxHidden    = 64
+	wakingTime   = 100 * time.Microsecond
+
+	// Forks come quickly if Task.seq takes a step in less than slowStep. A fork
+	// in place is one step and a published one three.
+	slowStep = time.Microsecond * raceSlowdown
 )
 
 // pace is the evidence on how fine a Task's forks are.
 type pace struct {
-	streak int    // jobs taken back since the last steal or slow spell
+	streak int // jobs taken back since the last steal or slow spell
+	needed int
+	paused bool   // only the surplus is lacking, and the deque has not been empty
 	stolen uint32 // Task.stolen when last seen
 	// The clock and Task.seq at the start of the stretch being timed.
 	since    time.Duration
@@ -99,31 +110,53 @@ func (t *Task) voidTickets(m Mark) {
 // to count its steal.
 func (t *Task) surplus() uint32 { return t.pushed - t.stolen.Load() }
 
-// tookBack weighs the evidence after the owner has run a job from its deque.
+// popped stops forks in place if the deque has run low.
+func (t *Task) popped() {
+	if surplus := t.surplus(); surplus < minSurplus {
+		t.pace.paused = surplus > 0 && (t.pace.paused || t.limit.Load() != 0)
+		t.stopInPlace()
+	}
+}
+
+// forked follows the publication of a Spawn or a Join.
+func (t *Task) forked() {
+	if t.pace.paused && t.comp.mode == Fast {
+		t.pace.paused = false
+		t.weigh()
+	}
+}
+
+// tookBack follows the owner's running a job from its deque.
 func (t *Task) tookBack() {
 	c, p := t.comp, &t.pace
-	if t.limit.Load() != 0 || t.loan != nil {
-		return
-	}
-	if c.mode != Fast {
-		if c.mode == Serial && c.profile == nil {
-			t.allowInPlace()
+	switch {
+	case t.limit.Load() != 0 || t.loan != nil:
+	case c.mode == Fast:
+		p.streak = min(p.streak+1, wakingStreak)
+		if p.streak == minStreak/2 {
+			p.since, p.sinceSeq = now(), t.seq
 		}
-		return
+		t.weigh()
+	case c.mode == Serial && c.profile == nil:
+		t.allowInPlace()
 	}
+}
+
+// weigh allows forks in place if the evidence is enough.
+func (t *Task) weigh() {
+	c, p := t.comp, &t.pace
 	if stolen := t.stolen.Load(); stolen != p.stolen {
-		p.stolen, p.streak = stolen, 0
+		p.stolen, p.streak, p.needed = stolen, 0, min(2*p.needed, maxStreak)
 	}
-	p.streak = min(p.streak+1, wakingStreak)
-	if p.streak == minStreak/2 {
-		p.since, p.sinceSeq = now(), t.seq
-	}
-	if p.streak < minStreak || t.surplus() < minSurplus ||
-		p.streak < wakingStreak && c.searching.Load() > 0 {
+	if p.streak < p.needed || t.surplus() < minSurplus {
 		return
 	}
 	at := now()
-	quick := at-p.since <= time.Duration((t.seq-p.sinceSeq)/2+1)*slowFork
+	if p.streak < wakingStreak && c.searching.Load() > 0 && c.pool.starting.Load() > 0 &&
+		at-time.Duration(c.launched.Load()) < wakingTime {
+		return
+	}
+	quick := at-p.since <= time.Duration((t.seq-p.sinceSeq)/2+1)*slowStep
 	p.since, p.sinceSeq = at, t.seq
 	if !quick {
 		p.streak = 0

@@ -116,7 +116,7 @@ func (p *Pool) serveOverdue() {
 		c := p.overdue.Front().Value.(*computation)
 		p.setOverdue(c, false)
 		p.mu.Unlock()
-		c.lookAgain()
+		c.lookAgain(nil)
 		p.mu.Lock()
 	}
 }

@@ -33,7 +33,8 @@ type Pool struct {
 	standbys xsync.Int32 // standby goroutines, queued or leaving; raised under mu
 	_        cpu.CacheLinePad
 
-	users        xsync.Int64 // computations and helper goroutines, plus closedBit
+	users        xsync.Int64 // running computations, plus closedBit
+	goroutines   xsync.Int32 // helpers and standbys
 	computations xsync.Uint64
 	blocked      xsync.Int32 // tasks in Block that have lent their place
 	starting     xsync.Int32 // goroutines launched that have yet to run
@@ -90,7 +91,7 @@ func (p *Pool) admit() error {
 	}
 }
 
-// dismiss ends one use of the pool.
+// dismiss undoes admit.
 func (p *Pool) dismiss() {
 	if p.users.Add(-1) == closedBit {
 		p.drained.Set()
@@ -108,5 +109,10 @@ func (p *Pool) Close() {
 	p.mu.Unlock()
 	if p.users.Load() != closedBit {
 		p.drained.Wait()
+	}
+	// These are all on their way out. They could not set an event, since they
+	// need not be in the caller's synctest bubble.
+	for p.goroutines.Load() > 0 {
+		xsync.Yield()
 	}
 }

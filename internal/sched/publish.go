@@ -34,17 +34,14 @@ func (t *Task) pop(seq uint64) *job {
 		return nil
 	}
 	j := t.queue.pop()
-	if j != nil {
-		t.pushed--
-		if j.seq <= seq {
-			// Thieves take the oldest first except around an overflow.
-			t.push(j)
-			return nil
-		}
+	if j == nil {
+		t.leaveSeat()
+	} else if t.pushed--; j.seq <= seq {
+		// Thieves take the oldest first except around an overflow.
+		t.push(j)
+		return nil
 	}
-	if t.surplus() < minSurplus {
-		t.stopInPlace()
-	}
+	t.popped()
 	return j
 }
 

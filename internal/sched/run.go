@@ -6,7 +6,7 @@ func (t *Task) await(j *join) {
 	for !j.takenBack && !j.finished() {
 		job := t.pop(j.seq)
 		if job == nil {
-			t.comp.wait(j, t.runner, t)
+			t.comp.wait(j, t.runner)
 			return
 		}
 		// Each call between here and the child's function is stack that a deep

@@ -20,7 +20,9 @@ func (t *Task) takeSeat() {
 	if t.queue.main == nil {
 		t.queue.main = newDeque(&c.pool.set)
 	}
-	t.seatedIn.Store(c)
+	if t.seatedIn.Load() == nil {
+		t.seatedIn.Store(c)
+	}
 	for {
 		seats := c.allSeats()
 		for n := range seats {
@@ -34,13 +36,20 @@ func (t *Task) takeSeat() {
 	}
 }
 
-// unseat hides t from thieves and reports whether none is still looking at it.
+// leaveSeat spares thieves a visit to t's empty deque.
+func (t *Task) leaveSeat() {
+	if t.seat != nil {
+		t.seat.task.Store(nil)
+		t.seat = nil
+	}
+}
+
+// unseat bars thieves from t and reports whether none is still looking at it.
 func (t *Task) unseat() bool {
-	if t.seat == nil {
+	if t.seatedIn.Load() == nil {
 		return true
 	}
-	t.seat.task.Store(nil)
-	t.seat = nil
+	t.leaveSeat()
 	t.seatedIn.Store(nil)
 	return t.visitors.Load() == 0
 }

@@ -40,7 +40,7 @@ func (l *loop) work(t *Task, lo, hi uint32) {
 		block = min(4*block, l.maxBlock)
 		lo, end = s.claim(block)
 		if t.comp.overdue.Load() {
-			t.comp.lookAgain()
+			t.comp.lookAgain(nil)
 		}
 	}
 }

@@ -40,7 +40,7 @@ type Task struct {
 
 	pushed               uint32 // jobs pushed less jobs popped
 	published, overflows uint32 // not yet in the worker's counters
-	seat                 *seat  // nil until the first push
+	seat                 *seat  // nil only if the deque is empty
 	seatHint             int
 	queue                queue
 	_                    cpu.CacheLinePad
@@ -88,7 +88,7 @@ func (c *computation) newTask(within *join, by runner) *Task {
 		t = new(Task)
 	}
 	t.comp, t.scope, t.within, t.runner = c, within.scope, within, by
-	t.pace.streak = 0
+	t.pace = pace{needed: minStreak, stolen: t.stolen.Load()}
 	return t
 }
 
@@ -102,8 +102,8 @@ func (t *Task) release() {
 				t.runOwn(job)
 			}
 		})
-		t.stopInPlace()
 	}
+	t.stopInPlace()
 	t.flushCounts()
 	t.comp, t.scope, t.views = nil, nil, nil
 	if t.unseat() && t.owner == 0 && !t.leaked && len(t.tickets) <= maxIdleTickets {

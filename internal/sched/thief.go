@@ -3,6 +3,7 @@ package sched
 import (
 	"context"
 	"math/rand/v2"
+	"runtime"
 	"runtime/trace"
 
 	"github.com/filch/filch/internal/osthread"
@@ -11,24 +12,26 @@ import (
 )
 
 // osYieldEvery is how often YieldAuto also yields to the kernel, which costs
-// about as much as this many yields to Go's scheduler.
+// about as much as this many yields to Go's scheduler. With more workers than CPUs
+// it does so every time, since a worker with work is then waiting for a CPU.
 const osYieldEvery = 16
 
 // A thief is a goroutine that looks for work: a helper, or a waiting task.
 type thief struct {
 	comp *computation
 	runner
-	below  *join // if not nil, it may run only what descends from this
-	self   *Task // if not nil, the task that waits
-	random rand.PCG
-	pinned bool
+	below   *join // if not nil, it may run only what descends from this
+	partial bool  // its last round could not look everywhere
+	random  rand.PCG
+	pinned  bool
+	rounds  uint // failed ones, in all
 
 	victim               *tracefile.Lane // of the last steal
 	failedSteals, yields uint32
 }
 
-func (c *computation) newThief(below *join, by runner, self *Task) thief {
-	th := thief{comp: c, runner: by, below: below, self: self}
+func (c *computation) newThief(below *join, by runner) thief {
+	th := thief{comp: c, runner: by, below: below}
 	seed := c.pool.set.Seed
 	if seed == 0 {
 		seed = rand.Uint64()
@@ -50,26 +53,26 @@ func (th *thief) look(last bool) *job {
 			return job
 		}
 	}
-	partial := false
+	th.partial = false
 	if seats := c.allSeats(); len(seats) > 0 {
 		first := int(th.random.Uint64() % uint64(len(seats)))
 		for n := range seats {
 			victim := seats[(first+n)%len(seats)].task.Load()
-			if victim == nil || victim == th.self && victim.surplus() == 0 {
+			if victim == nil {
 				continue
 			}
 			job, barred := th.visit(victim)
 			if job != nil {
 				return job
 			}
-			partial = partial || barred
+			th.partial = th.partial || barred
 		}
 	}
 	if th.below == nil {
 		if job := c.takeFromInbox(nil); job != nil {
 			return job
 		}
-	} else if last && (partial || c.inboxes.Load() > 0) {
+	} else if th.partial = th.partial || c.inboxes.Load() > 0; last && th.partial {
 		c.wanted.Store(true)
 	}
 	th.failedSteals++
@@ -96,17 +99,18 @@ func (th *thief) visit(victim *Task) (job *job, barred bool) {
 }
 
 // yield follows a failed round.
-func (th *thief) yield(round int) {
+func (th *thief) yield() {
 	how := th.comp.pool.set.Yield
 	if how == YieldNone {
 		return
 	}
 	th.yields++
+	th.rounds++
 	// A goroutine locked to its thread yields to Go by putting the thread to sleep.
 	if how == YieldGo || how == YieldAuto && !th.pinned {
 		xsync.Yield()
 	}
-	if how == YieldOS || how == YieldAuto && (th.pinned || round%osYieldEvery == 0) {
+	if how == YieldOS || how == YieldAuto && (th.pinned || th.rounds%osYieldEvery == 0 || int(th.comp.pool.size.Load()) > runtime.NumCPU()) {
 		osthread.Yield()
 	}
 }
@@ -140,5 +144,6 @@ func (c *computation) execute(job *job, by runner, victim *tracefile.Lane) {
 	}
 	t := c.newTask(j, by)
 	defer t.release()
+	t.pace.needed = stolenStreak
 	t.run(job)
 }

@@ -10,6 +10,7 @@ func (t *Task) Together(frames []*Frame) {
 			t.publish(&frames[i].job)
 		}
 	}
+	t.forked()
 	awaited := false
 	defer func() {
 		if !awaited { // a Goexit

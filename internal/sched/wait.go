@@ -14,13 +14,12 @@ type sleeper struct {
 }
 
 // wait returns when j has finished, and meanwhile runs what descends from j.
-// self is the waiting Task, if there is one.
-func (c *computation) wait(j *join, by runner, self *Task) {
+func (c *computation) wait(j *join, by runner) {
 	if c.mode == Check {
 		j.more.gate.Wait()
 		return
 	}
-	th := c.newThief(j, by, self)
+	th := c.newThief(j, by)
 	defer th.flushCounts()
 	for job := th.searchBelow(); job != nil; job = th.searchBelow() {
 		th.execute(job)
@@ -39,6 +38,7 @@ func (th *thief) searchBelow() *job {
 		recruited = false
 		// With no place of its own, it still runs its own inbox.
 		if c.spare.Load() < 0 {
+			th.partial = true
 			if job := c.takeFromInbox(j); job != nil {
 				return job
 			}
@@ -48,7 +48,7 @@ func (th *thief) searchBelow() *job {
 				return job
 			}
 			if !last {
-				th.yield(round)
+				th.yield()
 				continue
 			}
 		}
@@ -57,7 +57,7 @@ func (th *thief) searchBelow() *job {
 	}
 	if recruited {
 		// It may have been woken for work that it will now not look for.
-		c.lookAgain()
+		c.lookAgain(nil)
 	}
 	return nil
 }
@@ -79,7 +79,11 @@ func (th *thief) sleep() {
 	c.returnPlaces()
 	c.mu.Unlock()
 	th.worker.parks.Add(1)
-	c.lookAgain()
+	if th.partial {
+		c.lookAgain(nil)
+	} else {
+		c.lookAgain(j) // it was free to take all there was, so wake it again
+	}
 	s.woken.Wait()
 }
 
