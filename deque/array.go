@@ -114,7 +114,9 @@ func (d *Array[T]) pop(s side) (item T, ok bool) {
 			swap{Word: end, Old: at, New: &slot.position},
 			swap{Word: &slot.content, Old: occupant, New: nil})
 		if popped {
-			return *occupant.Value.item, true
+			// Rivals may still hold the cell, but only the winner looks inside.
+			item, *occupant.Value.item = *occupant.Value.item, item
+			return item, true
 		}
 		if nowAt == at && nowOccupant == nil {
 			return item, false // the other end took the last item

@@ -115,6 +115,9 @@ func (d *ChaseLev[T]) PopBottom() *T {
 		d.bottom.Store(bottom)
 	}
 	if won {
+		if r.oversized(0) {
+			d.resize(r, bottom, bottom)
+		}
 		return r.slot(newest).Load()
 	}
 	if r != nil {

@@ -84,6 +84,18 @@ func TestTwoEndedDequesDropAnItemAsItIsPopped(t *testing.T) {
 	})
 }
 
+func TestAStalledRivalDoesNotKeepAPoppedItem(t *testing.T) {
+	array, linked := NewArray[*payload](1), NewLinked[*payload]()
+	watched := append(pushWatched(bottomRight[payload]{array}, 1),
+		pushWatched(bottomRight[payload]{neverFull[*payload]{linked}}, 1)...)
+	stalled := []any{array.slots[0].content.Load(), linked.outermost(right)} // what a pop holds before its DCAS
+	array.PopLeft()
+	linked.PopLeft()
+	assert.Zero(t, reachable(watched[0]), "Array")
+	assert.Zero(t, reachable(watched[1]), "Linked")
+	runtime.KeepAlive(stalled)
+}
+
 func TestUnlinkedNodesDoNotKeepEachOtherAlive(t *testing.T) {
 	for _, s := range []side{left, right} {
 		d := NewLinked[int]()
@@ -139,6 +151,7 @@ func TestChaseLevShrinksAfterABurst(t *testing.T) {
 		"stolen, then found empty":   func(d *ChaseLev[int]) { takeAll(d.PopTop, burst); d.PopBottom() },
 		"stolen, then another push":  func(d *ChaseLev[int]) { takeAll(d.PopTop, burst); d.PushBottom(item) },
 		"mostly stolen, then popped": func(d *ChaseLev[int]) { takeAll(d.PopTop, burst-9); d.PopBottom() },
+		"stolen but for the last":    func(d *ChaseLev[int]) { takeAll(d.PopTop, burst-1); takeAll(d.PopBottom, 1) },
 	} {
 		d := NewChaseLev[int]()
 		for range burst {
