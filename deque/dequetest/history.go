@@ -53,7 +53,7 @@ func (k Kind) String() string {
 type Op[T comparable] struct {
 	Client int // who called, counted from 0; only for display
 	Kind   Kind
-	Value  T    // what was pushed, or popped if OK
+	Value  T    // what was pushed, or popped if OK; must equal itself, unlike a NaN
 	OK     bool // false: the push found no room, or the pop no item
 
 	// Call and Return are times on any one clock. An operation precedes another
@@ -88,9 +88,19 @@ func validate[T comparable](history []Op[T]) error {
 			return malformed(i, op, "returns before it is called")
 		case op.Client < 0:
 			return malformed(i, op, "has a negative client")
+		case op.OK && !equalsItself(op.Value):
+			return malformed(i, op, "has a value that does not equal itself")
 		}
 	}
 	return nil
+}
+
+// equalsItself is false for a NaN, and for an interface that holds something
+// incomparable. Neither can be matched with its pop.
+func equalsItself[T comparable](v T) (equal bool) {
+	defer func() { _ = recover() }()
+	same := v
+	return v == same
 }
 
 func malformed[T comparable](index int, op Op[T], fault string) error {

@@ -35,7 +35,8 @@ func bound(name string, n int, flat bool) Option {
 }
 
 // Timeout ends a search with [ErrTimeout] after d. Without it, or if d is not
-// positive, there is no limit.
+// positive, there is no limit. A [Violation] found late may come without its
+// explanation.
 func Timeout(d time.Duration) Option { return func(sp *spec) { sp.timeout = d } }
 
 // CheckLinearizable returns nil if each operation can be given an instant,
@@ -70,6 +71,7 @@ func search[T comparable](history []Op[T], fault Fault, opts []Option) error {
 	if i := slices.IndexFunc(history, func(op Op[T]) bool { return op.Kind == PushLeft }); i >= 0 && sp.flat {
 		return malformed(i, history[i], "is not an operation of an ABP deque")
 	}
+	start := time.Now()
 	switch porcupine.CheckOperationsTimeout(model[T](sp), operations(history), sp.timeout) {
 	case porcupine.Ok:
 		return nil
@@ -77,14 +79,21 @@ func search[T comparable](history []Op[T], fault Fault, opts []Option) error {
 		return ErrTimeout
 	}
 	v := &Violation[T]{Fault: fault, Ops: slices.Clone(history), spec: sp}
+	if sp.timeout > 0 {
+		v.spec.timeout = max(sp.timeout-time.Since(start), time.Nanosecond)
+	}
 	v.explain()
 	return v
 }
 
 // explain finds the longest legal order and the operations it gets stuck at.
-// It repeats a search that has ended, so it needs no timeout.
+// It repeats the search in a slower form, for which the time may run out.
 func (v *Violation[T]) explain() {
-	_, info := porcupine.CheckOperationsVerbose(model[T](v.spec), operations(v.Ops), 0)
+	result, info := porcupine.CheckOperationsVerbose(model[T](v.spec), operations(v.Ops), v.spec.timeout)
+	if result == porcupine.Unknown {
+		v.reason = "the timeout left no time to find the longest legal order"
+		return
+	}
 	var longest []int
 	for _, order := range info.PartialLinearizations()[0] {
 		if len(order) > len(longest) || len(order) == len(longest) && slices.Compare(order, longest) < 0 {

@@ -168,6 +168,25 @@ func TestMalformedHistoriesGetNoVerdict(t *testing.T) {
 	assert.PanicsWithValue(t, "dequetest: ABPCapacity: -1 is below 1", func() { dequetest.ABPCapacity(-1) })
 }
 
+func TestValuesThatCannotBeMatchedGetNoVerdict(t *testing.T) {
+	type holder struct{ held any }
+	for _, v := range []any{math.NaN(), holder{math.NaN()}, []int{1}, holder{[]int{1}}} {
+		history := []dequetest.Op[any]{
+			{Kind: dequetest.Enqueue, Value: v, OK: true, Call: 1, Return: 2},
+			{Kind: dequetest.Dequeue, Value: v, OK: true, Call: 3, Return: 4},
+		}
+		for _, err := range []error{
+			dequetest.CheckFIFO(history), dequetest.CheckLinearizable(history), dequetest.CheckSynchronizable(history),
+		} {
+			assert.ErrorContains(t, err, "has a value that does not equal itself", "%v", v)
+		}
+	}
+	assert.NoError(t, dequetest.CheckLinearizable([]dequetest.Op[any]{
+		{Kind: dequetest.Dequeue, Value: math.NaN()}, // means nothing, as the pop failed
+		{Kind: dequetest.Enqueue, Value: nil, OK: true},
+	}))
+}
+
 func TestHTMLShowsTheOperations(t *testing.T) {
 	history := parse(t, "PushBottom 41 1-2; PushBottom 42 3-4; PopTop 42 5-6")
 	for _, err := range []error{dequetest.CheckSynchronizable(history), dequetest.CheckFIFO(history)} {
