@@ -36,6 +36,7 @@ var linkedScenarios = []scenario{
 	{"two deleted nodes", linked, "pushR pushR popL popR", []string{"pushL popR", "pushR"}, 2, 3},
 	{"contending deletes", linked, "pushR pushR popL", []string{"popL pushL", "popR popR"}, 2, 3},
 	{"deletes around an item", linked, "pushR pushR pushR popL popR", []string{"popL popL", "popR popR"}, 2, 3},
+	{"neighbour replaced under a delete", linked, "pushR pushR popR", []string{"pushR pushR popR", "popL popL"}, 2, 3},
 	{"three at two ends", linked, "pushR pushR popR", []string{"popR", "pushR", "popL"}, 2, 2},
 }
 

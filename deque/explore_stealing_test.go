@@ -15,6 +15,31 @@ func abpOf(capacity int) func(*explore.Scenario) subject {
 	return func(*explore.Scenario) subject { return abpSubject(capacity) }
 }
 
+// recycling makes the owner push the same two pointers in turn, so that a push
+// often finds its item in the slot already.
+func recycling(d stealer[int], invariant func() error, bound ...dequetest.Option) subject {
+	items := [2]int{1, 2}
+	s := stealingSubject(d, invariant, bound...)
+	pop := s.call
+	s.call = func(kind dequetest.Kind, n int) (int, bool) {
+		if kind != dequetest.PushBottom {
+			return pop(kind, n)
+		}
+		return items[n%2], d.PushBottom(&items[n%2])
+	}
+	return s
+}
+
+func recyclingABP(*explore.Scenario) subject {
+	d := abpBeforeWrap[int](2, 1)
+	return recycling(d, d.check, dequetest.ABPCapacity(2))
+}
+
+func recyclingChaseLev(*explore.Scenario) subject {
+	d := tinyChaseLev[int](beforeIndexWrap)
+	return recycling(d, d.check)
+}
+
 var abpScenarios = []scenario{
 	{"last item", abpOf(2), "push", []string{"pop", "steal", "steal"}, 0, 0},
 	{"last two items", abpOf(2), "push push", []string{"pop pop", "steal", "steal"}, 4, 6},
@@ -23,6 +48,7 @@ var abpScenarios = []scenario{
 	{"reset under two thieves", abpOf(2), "push push", []string{"pop pop push", "steal steal", "steal"}, 3, 4},
 	{"reset by a push", abpOf(2), "push push", []string{"push push", "steal steal", "steal"}, 3, 5},
 	{"capacity one", abpOf(1), "", []string{"push push pop push", "steal", "steal"}, 3, 4},
+	{"recycled items", recyclingABP, "push push", []string{"pop push pop pop push", "steal steal"}, 3, 5},
 }
 
 func TestExploreABP(t *testing.T) { exploreAll(t, abpScenarios) }
@@ -35,6 +61,8 @@ var chaseLevScenarios = []scenario{
 	{"growing under a stalled thief", observedChaseLev, "push push", []string{"push push", "steal steal", "steal"}, 3, 4},
 	{"shrinking under a stalled thief", observedChaseLev, "push push push", []string{"pop pop push", "steal steal", "steal"}, 3, 4},
 	{"growing and shrinking", observedChaseLev, "push push", []string{"push pop pop push push", "steal steal"}, 4, 5},
+	{"recycled items", recyclingChaseLev, "push push", []string{"pop push push pop push", "steal steal"}, 3, 5},
+	{"shrinking on the last item", observedChaseLev, "push push push steal steal", []string{"pop push", "steal", "steal"}, 3, 4},
 }
 
 func TestExploreChaseLev(t *testing.T) { exploreAll(t, chaseLevScenarios) }
