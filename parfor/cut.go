@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A cut divides a range into pieces whose lengths differ by one at most. It
@@ -36,9 +37,17 @@ func (c cut) each(t *forkjoin.Task, body func(i uint, lo, hi int)) {
 
 // eachOf calls body for each i below count. Any one call can be stolen,
 // whatever the default grain.
-func eachOf(t *forkjoin.Task, count uint, body func(i uint)) {
+func eachOf(t *forkjoin.Task, count uint, body func(i uint)) { eachFor(body, 0, t, count, body) }
+
+// eachFor is eachOf on behalf of the user's function fn. If the calls stand for
+// that many items, and not 0, a loop that has been quick may run unshared.
+func eachFor(fn any, items uint, t *forkjoin.Task, count uint, body func(i uint)) {
 	const first = math.MinInt
-	For(t, first, first+int(count), func(i int) { body(uint(i - first)) }, Grain(1))
+	run(t, sched.Range{Lo: first, Hi: first + int(count), Grain: 1, ByItem: true, Func: fn, Items: uint64(items), Body: func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			body(uint(i - first))
+		}
+	}})
 }
 
 // sweepLen is the length of the pieces of a pass that does next to nothing for

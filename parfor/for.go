@@ -24,7 +24,13 @@ func For(t *forkjoin.Task, lo, hi int, body func(i int), opts ...Option) {
 // Range calls body, in parallel, on disjoint pieces that together cover lo up
 // to hi, and returns when all the calls have. No piece is empty.
 func Range(t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts ...Option) {
-	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: body, Body: body})
+	rangeFor(body, t, lo, hi, body, opts)
+}
+
+// rangeFor is Range on behalf of the user's function fn, under which the loop
+// is traced and its speed remembered.
+func rangeFor(fn any, t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts []Option) {
+	run(t, sched.Range{Lo: lo, Hi: hi, Grain: grainOf(opts), Func: fn, Body: body})
 }
 
 // ForErr is like [For], but starts no more items once one has returned an error

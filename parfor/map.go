@@ -14,12 +14,12 @@ func Map[T, U any](t *forkjoin.Task, xs []T, fn func(T) U, opts ...Option) []U {
 		return nil
 	}
 	results := make([]U, len(xs))
-	Range(t, 0, len(xs), func(lo, hi int) {
+	rangeFor(fn, t, 0, len(xs), func(lo, hi int) {
 		out := results[lo:hi]
 		for i, x := range xs[lo:hi] {
 			out[i] = fn(x)
 		}
-	}, opts...)
+	}, opts)
 	return results
 }
 

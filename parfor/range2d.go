@@ -37,7 +37,7 @@ func Range2D(t *forkjoin.Task, rowLo, rowHi, colLo, colHi int, body func(rowLo, 
 	// One loop does, unless there are more tiles than a uint can count.
 	for done := uint(0); done < rows.count; {
 		first, n := done, min(rows.count-done, math.MaxUint/cols.count)
-		eachOf(t, n*cols.count, func(i uint) {
+		eachFor(body, 0, t, n*cols.count, func(i uint) {
 			row, col := first+i/cols.count, i%cols.count
 			body(rows.start(row), rows.start(row+1), cols.start(col), cols.start(col+1))
 		})

@@ -84,7 +84,7 @@ func (r *reduceTree[T]) parallel(t *forkjoin.Task, first, n uint) T {
 		met   atomic.Bool // one of the siblings that meet here has finished
 	}, (n-1)>>height+1)
 	count := uint(len(nodes))
-	eachOf(t, count, func(i uint) {
+	eachFor(r.leaf, uint(r.leaves.start(first+n))-uint(r.leaves.start(first)), t, count, func(i uint) {
 		nodes[i].value = r.parallel(t, first+i<<height, min(1<<height, n-i<<height))
 		for width := uint(1); width < count; width *= 2 {
 			i &^= width

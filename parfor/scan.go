@@ -42,12 +42,15 @@ func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option
 		}
 		// Scan each piece by itself, carry the totals through the pieces' last
 		// elements, and then bring the other elements up to date.
-		pieces.each(t, func(_ uint, lo, hi int) { scanPiece(dst[lo:hi], src[lo:hi], op) })
+		eachFor(op, uint(len(src)), t, pieces.count, func(i uint) {
+			lo, hi := pieces.piece(i)
+			scanPiece(dst[lo:hi], src[lo:hi], op)
+		})
 		for i := uint(1); i < pieces.count; i++ {
 			lo, hi := pieces.piece(i)
 			dst[hi-1] = op(dst[lo-1], dst[hi-1])
 		}
-		eachOf(t, pieces.count-1, func(i uint) {
+		eachFor(op, uint(len(src)), t, pieces.count-1, func(i uint) {
 			lo, hi := pieces.piece(i + 1)
 			addCarry(dst[lo:hi-1], dst[lo-1], op)
 		})

@@ -17,13 +17,13 @@ import (
 // state has seen varies from run to run.
 func ForScratch[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(state S, i int), opts ...Option) []S {
 	spare := shelf[S]{make: newState}
-	Range(t, lo, hi, func(lo, hi int) {
+	rangeFor(body, t, lo, hi, func(lo, hi int) {
 		state := spare.take()
 		for i := lo; i < hi; i++ {
 			body(state, i)
 		}
 		spare.put(state)
-	}, opts...)
+	}, opts)
 	return spare.items
 }
 

@@ -55,7 +55,7 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	lend(t, func(t *forkjoin.Task) {
 		stretch := max(firstStretch, int64(min(grainOf(opts), len(s))))
 		for lo := int64(0); lo < shared.limit.Load(); lo = shared.claimed.Load() {
-			Range(t, 0, int(min(max(stretch, 3*lo), n-lo)), block, opts...)
+			rangeFor(f, t, 0, int(min(max(stretch, 3*lo), n-lo)), block, opts)
 		}
 	})
 	if match := shared.match.Load(); match < n {

@@ -20,6 +20,7 @@ type Range struct {
 	Grain  int // below 1 is the pool's
 	Body   func(lo, hi int)
 	Func   any          // the user's function, which names the loop
+	Items  uint64       // if not 0, how many items the indices stand for, with a Grain of 1
 	ByItem bool         // the user cannot see the pieces, so one may take several calls of Body
 	Stop   *atomic.Bool // if not nil, setting it skips the rest of the loop
 }

@@ -46,9 +46,17 @@ var sites [256]atomic.Uintptr
 // is a multiple of speeds, and 0 for a loop that is not remembered.
 type site uintptr
 
+// items returns the length that the guesses go by: 0 if the user chose a grain.
+func (r *Range) items() uint64 {
+	if r.Grain >= 1 {
+		return r.Items
+	}
+	return r.length()
+}
+
 func siteOf(r *Range, workers int) site {
-	n := r.length()
-	if r.Grain >= 1 || n <= uint64(max(fewItems, fewItemsPerWorker*workers)) {
+	n := r.items()
+	if r.length() < soloProbe || n <= uint64(max(fewItems, fewItemsPerWorker*workers)) {
 		return 0
 	}
 	return site((reflect.ValueOf(r.Func).Pointer()*64 + uintptr(bits.Len64(n))) * speeds)
@@ -72,7 +80,7 @@ func (s site) set(known speed) {
 // solo runs as much of r as seems too short to share, takes that off r, and
 // reports whether it was all.
 func (s site) solo(r *Range) bool {
-	if s.speed() != tinySpeed || r.length() > maxSolo {
+	if s.speed() != tinySpeed || r.items() > maxSolo {
 		return false
 	}
 	start, probe := now(), (r.Hi-r.Lo)/soloProbe
