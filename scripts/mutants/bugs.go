@@ -3,6 +3,7 @@ package main
 // What the explorer prints when a search fails.
 const (
 	illegalHistory = `schedules, broken final condition: .*not (synchronizable|linearizable)`
+	lostWakeUp     = `schedules, deadlock`
 	notLockFree    = `schedules, not lock-free: with .* frozen`
 )
 
@@ -97,5 +98,40 @@ var bugs = []bug{
 		good: "q.slots[i].Swap(nil)",
 		bad:  "q.slots[back-1-i].Swap(nil)",
 		pkg:  "./deque/dequetest", test: "TestExploreHerlihyWing", reason: `schedules, broken final condition: .*VOrd`,
+	},
+	{
+		name: "a helper takes no second look before parking",
+		file: "internal/sched/helper.go",
+		good: "\t\tc.lookAgain(nil)\n",
+		bad:  "",
+		pkg:  "./internal/sched", test: "TestExplorePublishAgainstParkingHelper", reason: lostWakeUp,
+	},
+	{
+		name: "a waiting task takes no second look before parking",
+		file: "internal/sched/wait.go",
+		good: "\t\tc.lookAgain(j) //",
+		bad:  "//",
+		pkg:  "./internal/sched", test: "TestExplorePublishAgainstParkingWaiter", reason: lostWakeUp,
+	},
+	{
+		name: "a parent parks without checking again that its child is unfinished",
+		file: "internal/sched/wait.go",
+		good: "if j.finished() || j.more",
+		bad:  "if j.more",
+		pkg:  "./internal/sched", test: "TestExploreChildFinishesAsParentParks", reason: lostWakeUp,
+	},
+	{
+		name: "a thief does not pass the wake-up on",
+		file: "internal/sched/thief.go",
+		good: "\tth.comp.signal(job.join)\n",
+		bad:  "",
+		pkg:  "./internal/sched", test: "TestExploreTwoJobsWakeTwoHelpers", reason: lostWakeUp,
+	},
+	{
+		name: "a Task is reused while a thief looks at it",
+		file: "internal/sched/seat.go",
+		good: "return t.visitors.Load() == 0",
+		bad:  "return true",
+		pkg:  "./internal/sched", test: "TestExploreThiefKeepsToItsComputation", reason: `a helper stole from another computation`,
 	},
 }
