@@ -104,3 +104,21 @@ func BenchmarkGroup(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/tasks, "ns/task")
 }
+
+// BenchmarkPending has n children pending before the first Sync, nearly all of
+// them in the overflow deque. It reports the heap that they take, and what is
+// left of it afterwards.
+func BenchmarkPending(b *testing.B) {
+	for _, n := range []int{1_000_000, 10_000_000} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			p := pooltest.New(b, 1)
+			var peak, after float64
+			for b.Loop() {
+				peak, after = pendingHeap(b, p, n)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*n), "ns/task")
+			b.ReportMetric(peak/float64(n), "B/task")
+			b.ReportMetric(after/1e6, "MB-after")
+		})
+	}
+}

@@ -2,6 +2,7 @@ package forkjoin_test
 
 import (
 	"math/rand/v2"
+	goruntime "runtime"
 	"strconv"
 	"sync/atomic"
 	"testing"
@@ -213,4 +214,32 @@ func TestSerialModeRunsChildrenAtTheirFork(t *testing.T) {
 		f.Sync()
 	})
 	require.Equal(t, []int{0, 1, 2, 3, 4, 5, 6, 7}, order)
+}
+
+// pendingHeap returns how far the live heap has grown with n children pending,
+// and after they have run.
+func pendingHeap(tb testing.TB, p *runtime.Pool, n int) (peak, after float64) {
+	live := func() float64 {
+		var m goruntime.MemStats
+		goruntime.GC()
+		goruntime.ReadMemStats(&m)
+		return float64(m.HeapAlloc)
+	}
+	before, ran := live(), 0
+	count := func(*forkjoin.Task, int) int { ran++; return 0 }
+	do(p, func(t *forkjoin.Task) {
+		for i := range n {
+			forkjoin.Spawn(t, count, i)
+		}
+		peak = live() - before
+	})
+	require.Equal(tb, n, ran)
+	return peak, live() - before
+}
+
+func TestPendingTasksTakeLinearMemoryAndGiveItBack(t *testing.T) {
+	n := sized(100_000, 50_000)
+	peak, after := pendingHeap(t, pooltest.New(t, 1), n)
+	assert.Less(t, peak/float64(n), 400.0, "bytes for each task")
+	assert.Less(t, after, 2e6, "bytes kept")
 }

@@ -1,0 +1,9 @@
+package forkjoin
+
+import "time"
+
+// MeasureWith is Measure with another clock.
+func MeasureWith(clock func() time.Duration, fn func(*Task)) Profile {
+	_, p := measure(clock, func(t *Task, _ int) int { fn(t); return 0 }, 0)
+	return p
+}

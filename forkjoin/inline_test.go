@@ -1,0 +1,40 @@
+package forkjoin_test
+
+import (
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// The cost of a fork rests on the compiler inlining across three packages, in a
+// program that imports only one of them. Losing that doubles the cost and fails
+// no other test.
+func TestTheFastPathIsInlinedInUsersPrograms(t *testing.T) {
+	if testing.Short() || runtime.GOARCH != "amd64" {
+		t.Skip("builds and disassembles a program")
+	}
+	program := filepath.Join(t.TempDir(), "fib")
+	out, err := exec.Command("go", "build", "-o", program, "./testdata/inlined").CombinedOutput()
+	require.NoError(t, err, "%s", out)
+
+	for symbol, want := range map[string][]string{
+		`^main\.spawned$`:              {"Spawn", "await", "spawned"},
+		`forkjoin\.Spawn\[go\.shape.*`: {"Settle", "publish"},
+		`forkjoin\.Join\[go\.shape.*`:  {"Settle", "join"},
+	} {
+		out, err := exec.Command("go", "tool", "objdump", "-s", symbol, program).CombinedOutput()
+		require.NoError(t, err, "%s", out)
+		var calls []string
+		for _, call := range regexp.MustCompile(`CALL (?:github|main|sync)[^\[\s]*\.(\w+)`).FindAllSubmatch(out, -1) {
+			calls = append(calls, string(call[1]))
+		}
+		slices.Sort(calls)
+		assert.Equal(t, want, slices.Compact(calls), "calls in %s", symbol)
+	}
+}
