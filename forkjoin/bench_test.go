@@ -45,7 +45,7 @@ func BenchmarkFork(b *testing.B) {
 		b.Run(form.name, func(b *testing.B) {
 			one, two := forkjoin.On(pooltest.New(b, 1)), forkjoin.On(pooltest.New(b, 2))
 			t := interleave(b,
-				func() { fibSerial(benchN) },
+				func() { sink = fibSerial(benchN) },
 				func() { forkjoin.Run(form.fn, benchN, one) },
 				func() { forkjoin.Run(form.fn, benchN, two) })
 			b.ReportMetric(t[1]/benchForks, "ns/fork")

@@ -2,6 +2,9 @@ package forkjoin_test
 
 import "github.com/filch/filch/forkjoin"
 
+// sink keeps work from being optimized away.
+var sink int
+
 func fibSerial(n int) int {
 	if n < 2 {
 		return n

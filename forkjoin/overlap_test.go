@@ -76,7 +76,7 @@ func TestSiblingsOverlapAsWorkersPark(t *testing.T) {
 		do(p, func(t *forkjoin.Task) {
 			for range sized(500, 30) {
 				meet(t, nil)
-				fibSerial(random.IntN(16)) // about as long as the helper spins
+				sink = fibSerial(random.IntN(16)) // about as long as the helper spins
 			}
 		})
 	}, func(c *runtime.Config) { c.Spin = 3 })

@@ -133,8 +133,7 @@ func TestMisusePanicsClearly(t *testing.T) {
 }
 
 func TestUnsyncedChildrenFinishWithTheirParent(t *testing.T) {
-	var forget func(*forkjoin.Task, *atomic.Int32) int
-	forget = func(t *forkjoin.Task, ran *atomic.Int32) int {
+	forget := func(t *forkjoin.Task, ran *atomic.Int32) int {
 		for range 10 {
 			forkjoin.Spawn(t, func(t *forkjoin.Task, _ int) int {
 				forkjoin.Spawn(t, func(*forkjoin.Task, int) int32 { return ran.Add(1) }, 0)

@@ -1,0 +1,2 @@
+// Package apicheck holds the test that the exported API only grows.
+package apicheck
