@@ -97,3 +97,18 @@ func TestCheckModeKeepsErrorsAndPanics(t *testing.T) {
 		assert.Equal(t, 55, fib(task, 10))
 	})
 }
+
+func TestCheckModeLetsManyTasksWaitForACancellation(t *testing.T) {
+	errLast := errors.New("last")
+	do(checkPool(t), func(task *forkjoin.Task) {
+		var g forkjoin.Group
+		for range 80 {
+			g.Spawn(task, func(t *forkjoin.Task) error {
+				t.Block(func() { <-t.Context().Done() })
+				return nil
+			})
+		}
+		g.Spawn(task, func(*forkjoin.Task) error { return errLast })
+		assert.Equal(t, errLast, g.Sync(task))
+	})
+}

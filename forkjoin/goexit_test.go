@@ -10,6 +10,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
 
@@ -118,4 +119,26 @@ func TestGoexitByFatalFailsTheTest(t *testing.T) {
 		assert.NotContains(t, output, "went on")
 		assert.NotContains(t, output, "panic")
 	})
+}
+
+func TestAPanicDuringGoexitIsNotLost(t *testing.T) {
+	exit := func(*forkjoin.Task) {
+		defer panic("on the way out")
+		goruntime.Goexit()
+	}
+	for name, program := range map[string]func(*forkjoin.Task){
+		"root": exit,
+		"Do":   func(t *forkjoin.Task) { forkjoin.Do(t, exit) },
+		"loop": func(t *forkjoin.Task) { parfor.For(t, 0, 1, func(int) { forkjoin.Do(t, exit) }) },
+	} {
+		recovered := make(chan any)
+		p := pooltest.New(t, 1)
+		go func() {
+			defer func() { recovered <- recover() }()
+			do(p, program)
+		}()
+		if err, ok := (<-recovered).(*forkjoin.PanicError); assert.True(t, ok, name) {
+			assert.Equal(t, "on the way out", err.Value)
+		}
+	}
 }

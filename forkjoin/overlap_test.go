@@ -13,6 +13,7 @@ import (
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/goid"
 	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
 
@@ -290,4 +291,29 @@ func TestEveryWaitingComputationGetsAPlaceThatComesFree(t *testing.T) {
 		})
 		callers.Wait()
 	})
+}
+
+func TestStandInsLeaveALoopOnceTheBlockingIsOver(t *testing.T) {
+	const blockers = 8
+	g := &gauge{goroutines: map[uint64]bool{}}
+	loop := func(task *forkjoin.Task) {
+		var (
+			blocked = pooltest.NewMeeting(t, blockers)
+			started atomic.Int32
+		)
+		parfor.For(task, 0, 1000, func(int) {
+			switch n := started.Add(1); {
+			case n <= blockers:
+				task.Block(blocked.Attend)
+				time.Sleep(time.Millisecond)
+			case n > 500:
+				g.tree(nil, 0)
+			default:
+				time.Sleep(time.Millisecond)
+			}
+		}, parfor.Grain(1))
+	}
+	p := pooltest.New(t, 4)
+	inBubble(t, func() { do(p, loop, forkjoin.Limit(2)) })
+	assert.LessOrEqual(t, g.peak, 2)
 }

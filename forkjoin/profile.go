@@ -32,8 +32,7 @@ type Profile struct {
 func Measure[A, R any](fn func(*Task, A) R, arg A) (R, Profile) { return measure(nil, fn, arg) }
 
 func measure[A, R any](clock func() time.Duration, fn func(*Task, A) R, arg A) (result R, _ Profile) {
-	p, failure := newEntry(fn, nil).Measure(clock, func(t *sched.Task) { result = fn((*Task)(t), arg) })
-	raise(failure)
+	p := newEntry(fn, nil).Measure(clock, func(t *sched.Task) { result = fn((*Task)(t), arg) })
 	return result, Profile{Work: p.Work, Span: p.Span, BurdenedSpan: p.Burdened, Forks: p.Forks}
 }
 

@@ -29,7 +29,7 @@ func Limit(workers int) Option {
 func defaultPool() *sched.Pool { return (*sched.Pool)(runtime.Default()) }
 
 func newEntry(fn any, opts []Option) sched.Entry {
-	e := sched.Entry{Func: fn}
+	e := sched.Entry{Func: fn, Raise: raise}
 	for _, o := range opts {
 		if o.setsPool {
 			e.Pool = (*sched.Pool)(o.pool)
@@ -55,11 +55,9 @@ func Run[A, R any](fn func(*Task, A) R, arg A, opts ...Option) (result R) {
 }
 
 func mustRun(e sched.Entry, fn func(*sched.Task)) {
-	failure, err := e.Run(fn)
-	if err != nil {
+	if err := e.Run(fn); err != nil {
 		panic(err)
 	}
-	raise(failure)
 }
 
 // RunContext runs fn as a new computation whose tasks see ctx. It returns when
@@ -77,11 +75,9 @@ func RunContext(ctx context.Context, fn func(*Task) error, opts ...Option) error
 	}
 	e := newEntry(fn, opts)
 	e.Context = ctx
-	failure, refused := e.Run(func(t *sched.Task) { err = fn((*Task)(t)) })
-	if refused != nil {
+	if refused := e.Run(func(t *sched.Task) { err = fn((*Task)(t)) }); refused != nil {
 		return refused
 	}
-	raise(failure)
 	if err != nil {
 		return err
 	}

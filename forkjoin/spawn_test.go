@@ -215,25 +215,26 @@ func TestSerialModeRunsChildrenAtTheirFork(t *testing.T) {
 	require.Equal(t, []int{0, 1, 2, 3, 4, 5, 6, 7}, order)
 }
 
+func liveHeap() float64 {
+	var m goruntime.MemStats
+	goruntime.GC()
+	goruntime.ReadMemStats(&m)
+	return float64(m.HeapAlloc)
+}
+
 // pendingHeap returns how far the live heap has grown with n children pending,
 // and after they have run.
 func pendingHeap(tb testing.TB, p *runtime.Pool, n int) (peak, after float64) {
-	live := func() float64 {
-		var m goruntime.MemStats
-		goruntime.GC()
-		goruntime.ReadMemStats(&m)
-		return float64(m.HeapAlloc)
-	}
-	before, ran := live(), 0
+	before, ran := liveHeap(), 0
 	count := func(*forkjoin.Task, int) int { ran++; return 0 }
 	do(p, func(t *forkjoin.Task) {
 		for i := range n {
 			forkjoin.Spawn(t, count, i)
 		}
-		peak = live() - before
+		peak = liveHeap() - before
 	})
 	require.Equal(tb, n, ran)
-	return peak, live() - before
+	return peak, liveHeap() - before
 }
 
 func TestPendingTasksTakeLinearMemoryAndGiveItBack(t *testing.T) {

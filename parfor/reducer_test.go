@@ -180,3 +180,15 @@ func ExampleGather() {
 	fmt.Println(words)
 	// Output: [in serial order, always]
 }
+
+func TestGatherMaySyncAnEarlierFuture(t *testing.T) {
+	loopTask(pooltest.New(t, 1), func(task *forkjoin.Task) {
+		earlier := forkjoin.Spawn(task, func(*forkjoin.Task, int) int { return 7 }, 0)
+		assert.Equal(t, []int{7}, parfor.Gather(task, nil, appendLists, func(t *forkjoin.Task, r *parfor.Reducer[[]int]) {
+			forkjoin.Spawn(t, func(t *forkjoin.Task, n int) int {
+				r.Update(t, func(list []int) []int { return append(list, n) })
+				return 0
+			}, earlier.Sync())
+		}))
+	})
+}

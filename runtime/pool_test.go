@@ -17,6 +17,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
 
@@ -199,4 +200,15 @@ func ExamplePool_Stats() {
 	forkjoin.Run(func(*forkjoin.Task, int) int { return 0 }, 0, forkjoin.On(pool))
 	fmt.Println(stats.Value().(runtime.Stats).Computations)
 	// Output: 1
+}
+
+func TestARunningComputationSeesGOMAXPROCSRise(t *testing.T) {
+	defer goruntime.GOMAXPROCS(goruntime.GOMAXPROCS(1))
+	forkjoin.Run(func(task *forkjoin.Task, _ int) int {
+		parfor.For(task, 0, 2, func(int) {})
+		goruntime.GOMAXPROCS(3)
+		m := pooltest.NewMeeting(t, 3)
+		parfor.For(task, 0, 3, func(int) { m.Attend() })
+		return 0
+	}, 0, forkjoin.On(pooltest.New(t, 0)))
 }

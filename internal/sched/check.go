@@ -2,7 +2,9 @@ package sched
 
 import (
 	"fmt"
+	"math"
 	"sync/atomic"
+	"time"
 
 	"github.com/filch/filch/internal/goid"
 )
@@ -12,9 +14,14 @@ import (
 // that could order two parallel tasks.
 const (
 	// With more goroutines alive than checkParallel, a spawner waits for its
-	// child at once, in a way that the detector does not take for a join.
+	// child at once, in a way that the detector does not take for a join. Up to
+	// checkPatient, it gives up after checkPatience: the child may be waiting
+	// for a sibling's cancellation.
 	checkParallel = 64
-	// With more than checkAlive, the child runs on its spawner's goroutine.
+	checkPatient  = 1024
+	checkPatience = 10 * time.Millisecond
+	// With more than checkAlive, the child runs on its spawner's goroutine,
+	// unchecked.
 	checkAlive = 4096
 	// checkPieces is the most goroutines that one loop is cut into.
 	checkPieces = 256
@@ -41,12 +48,37 @@ func (c *computation) launch(job *job) {
 		})
 		c.execute(job, by, nil)
 	}()
-	if alive > checkParallel {
-		unordered(func() { <-done })
+	if alive <= checkParallel {
+		return
 	}
+	unordered(func() {
+		var giveUp <-chan time.Time
+		if alive <= checkPatient {
+			giveUp = time.After(checkPatience)
+		}
+		select {
+		case <-done:
+		case <-giveUp:
+		}
+	})
+}
+
+// anyOwner owns the Tasks made past checkAlive. Their goroutine's stack grows
+// without bound, and finding its number takes a walk of that stack.
+const anyOwner = math.MaxUint64
+
+func newOwner() uint64 {
+	var alive int32
+	if unordered(func() { alive = checking.Load() }); alive >= checkAlive {
+		return anyOwner
+	}
+	return goid.Current()
 }
 
 func (t *Task) checkOwner() {
+	if t.owner == anyOwner {
+		return
+	}
 	if caller := goid.Current(); caller != t.owner && t.loan == nil {
 		panic(fmt.Sprintf("forkjoin: goroutine %d used a *Task that is not its own: it belongs to the task on goroutine %d. "+
 			"Pass the *Task that your function was given, not one captured from outside", caller, t.owner))

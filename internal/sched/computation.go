@@ -24,6 +24,7 @@ type computation struct {
 	// place was lent. Written under mu.
 	spare xsync.Int32
 
+	cappedAt xsync.Int32 // the pool's size when capped was last worked out
 	launched xsync.Int64 // the clock when a helper was last started
 	crewed   xsync.Bool  // crew is not nil
 	ended    xsync.Bool
@@ -72,20 +73,27 @@ type Entry struct {
 	Limit   int
 	Context context.Context // may be nil
 	Func    any             // the user's function, for its name
+	// Raise continues the computation's failure in the caller, after its end.
+	Raise func(*Failure)
 }
 
-// Run runs fn as the root of a new computation. It returns the panic that
-// ended fn, or an error if the pool refuses to start it.
-func (e Entry) Run(fn func(*Task)) (*Failure, error) {
+// Run runs fn as the root of a new computation. It returns an error if the
+// pool refuses to start it.
+func (e Entry) Run(fn func(*Task)) error {
 	c, err := e.Pool.begin(e.Limit)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		c.runRoot(e, fn)
 	}
-	return c.runRoot(e, fn), nil
+	return err
 }
 
-func (c *computation) runRoot(e Entry, fn func(*Task)) *Failure {
-	defer c.end()
+func (c *computation) runRoot(e Entry, fn func(*Task)) {
+	defer func() {
+		c.end()
+		if f := c.root.takeFailure(); f != nil {
+			e.Raise(f)
+		}
+	}()
 	by := c.runnerFor(c.pool.callers)
 	if by.lane != nil {
 		defer by.detach()
@@ -97,5 +105,4 @@ func (c *computation) runRoot(e Entry, fn func(*Task)) *Failure {
 	t := c.newTask(&c.root, by)
 	defer t.release()
 	t.try(&c.root, nil, func() { fn(t) })
-	return c.root.takeFailure()
 }

@@ -37,7 +37,17 @@ func (c *computation) lock() *crew {
 	return c.crew
 }
 
+// resize lets a long computation see a rise of GOMAXPROCS.
+func (c *computation) resize() {
+	if c.pool.set.Workers == 0 && c.capped.Load() && c.pool.Workers() != int(c.cappedAt.Load()) {
+		c.lock()
+		defer c.mu.Unlock()
+		c.updateCapped()
+	}
+}
+
 func (c *computation) updateCapped() {
+	c.cappedAt.Store(c.pool.size.Load())
 	capped := c.crew.standby != nil || 1+c.crew.places >= c.width()
 	if c.capped.Load() != capped {
 		c.capped.Store(capped)

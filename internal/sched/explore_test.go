@@ -48,10 +48,14 @@ func (s *stage) spawn(t *Task, fn func(*Task)) (sync func()) {
 // enter starts a thread that runs a computation.
 func (s *stage) enter(name string, root func(*Task)) {
 	s.Go(name, func() {
-		if failure, err := (Entry{Pool: s.pool}).Run(root); failure != nil || err != nil {
-			s.Failf("%s: failure %+v, error %v", name, failure, err)
+		if err := s.run(root); err != nil {
+			s.Failf("%s: %v", name, err)
 		}
 	})
+}
+
+func (s *stage) run(root func(*Task)) error {
+	return Entry{Pool: s.pool, Raise: func(f *Failure) { s.Failf("panic: %v\n%s", f.Value, f.Stack) }}.Run(root)
 }
 
 // onStage explores a scenario. A wake-up that is lost shows as a deadlock. At
@@ -202,8 +206,8 @@ func TestExploreThiefKeepsToItsComputation(t *testing.T) {
 					}
 				})
 			}
-			_, _ = Entry{Pool: s.pool}.Run(first)
-			_, _ = Entry{Pool: s.pool}.Run(second)
+			_ = s.run(first)
+			_ = s.run(second)
 		})
 	})
 }
@@ -212,7 +216,7 @@ func TestExploreCloseAgainstEntering(t *testing.T) {
 	onStage(t, 1, 0, 0, func(s *stage) {
 		closed := false
 		s.Go("caller", func() {
-			_, _ = Entry{Pool: s.pool}.Run(func(*Task) {
+			_ = s.run(func(*Task) {
 				xsync.Yield()
 				if closed {
 					s.Failf("a computation is running after Close")

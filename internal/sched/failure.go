@@ -39,8 +39,8 @@ func (j *join) fail(f *Failure) {
 			break
 		}
 	}
-	if j.more != nil && j.more.batch != nil {
-		j.more.batch.group.cancel(errGroupPanicked)
+	if b := j.batch(); b != nil {
+		b.group.cancel(errGroupPanicked)
 	}
 }
 
@@ -66,6 +66,14 @@ func (c *computation) rethrow(f *Failure) {
 	crew.thrown = append(crew.thrown, f)
 	c.mu.Unlock()
 	panic(f.Value)
+}
+
+// raise continues j's failure, if it has one. It is deferred, so that a panic
+// is not lost if the goroutine is exiting.
+func (c *computation) raise(j *join) {
+	if f := j.takeFailure(); f != nil {
+		c.rethrow(f)
+	}
 }
 
 // Rethrow continues f in t.

@@ -32,9 +32,8 @@ func (t *Task) Spawn(f *Frame) (*Ticket, uint64) {
 	t.checkHidden()
 	j := t.addFrame(f)
 	j.ticket.ID = j.seq + 1
-	t.publish(&f.job)
+	t.start(&f.job)
 	t.forked()
-	t.runIfSerial()
 	return &j.ticket, j.seq
 }
 

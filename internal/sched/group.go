@@ -34,24 +34,6 @@ type Group struct {
 	err     error
 }
 
-// A batch is the part of a group that one task spawned from outside it, with
-// everything that those tasks add from inside. It is that task's child, so the
-// implicit sync covers a group that is never synced.
-type batch struct {
-	join
-	storage extras
-	inner   scope
-	group   *Group
-	comp    *computation
-	stop    context.CancelCauseFunc
-	closed  xsync.Bool // the spawner has given up its count
-
-	// Who made it: a Task, possibly nil, and its loan or else its low count.
-	spawner *Task
-	loan    *loan
-	open    uint32
-}
-
 // A GroupTask is a task of a group. The caller embeds it in the task's Body,
 // whose Run must go through Call.
 type GroupTask struct{ job job }
@@ -73,14 +55,10 @@ func (g *Group) Spawn(t *Task, pool func() *Pool, gt *GroupTask, body Body) {
 	guest := t == nil || t.Lent()
 	b := g.enrol(t, pool)
 	gt.job = job{body: body, join: &b.join}
-	switch {
-	case !guest:
-		t.publish(&gt.job)
-		t.runIfSerial()
-	case t == nil:
-		b.comp.post(&gt.job, b.comp.pool.callers)
-	default:
-		b.comp.post(&gt.job, t.worker)
+	if guest {
+		b.storage.comp.post(&gt.job, b.storage.worker)
+	} else {
+		t.start(&gt.job)
 	}
 }
 
@@ -100,6 +78,9 @@ func (g *Group) enrol(t *Task, pool func() *Pool) *batch {
 		if b := g.batches[n-1]; b.madeBy(t) && b.tryAdd() {
 			return b
 		}
+		if b := t.batchIn(g); b != nil && b.tryAdd() {
+			return b
+		}
 		if b := around.batchOf(g); b != nil {
 			b.add(t.comp)
 			return b
@@ -107,51 +88,6 @@ func (g *Group) enrol(t *Task, pool func() *Pool) *batch {
 	}
 	b := g.newBatch(t, pool)
 	g.batches = append(g.batches, b)
-	return b
-}
-
-// madeBy reports whether the code that holds t made b. Children share their
-// spawner's Task, but see a different count of open forks.
-func (b *batch) madeBy(t *Task) bool {
-	if b.spawner != t {
-		return false
-	}
-	return t == nil || b.loan == t.loan && b.open == uint32(t.open) && b.inner.outer == t.scope
-}
-
-// tryAdd counts one more task unless b has finished.
-func (b *batch) tryAdd() (added bool) {
-	unorderedIf(b.comp.mode == Check, func() {
-		for left := b.left.Load(); left >= 0 && !added; left = b.left.Load() {
-			added = b.left.CompareAndSwap(left, left+1)
-		}
-	})
-	return added
-}
-
-// newBatch returns a batch that counts its spawner and one task.
-func (g *Group) newBatch(t *Task, pool func() *Pool) *batch {
-	b := &batch{group: g, spawner: t}
-	b.many, b.more, b.storage.batch = true, &b.storage, b
-	b.left.Store(1)
-	b.inner.batch = b
-	b.inner.ctx, b.stop = context.WithCancelCause(t.Context())
-	if g.err != nil {
-		b.stop(g.err)
-	}
-	if t == nil {
-		pool().hostGuest(&b.join)
-		b.comp = b.storage.comp
-	} else {
-		b.comp, b.loan, b.open, b.inner.outer = t.comp, t.loan, uint32(t.open), t.scope
-		if t.loan != nil {
-			t.hostGuest(&b.join)
-		} else {
-			b.place(t.comp, t.within, nil)
-			t.enlist(&b.join)
-		}
-	}
-	b.scope = &b.inner
 	return b
 }
 
@@ -163,27 +99,6 @@ func (g *Group) cancel(err error) {
 		g.err = err
 		for _, b := range g.batches {
 			b.stop(err)
-		}
-	}
-}
-
-// close gives up the spawner's count, once.
-func (b *batch) close() {
-	if !b.closed.Swap(true) {
-		b.comp.finish(&b.join)
-	}
-}
-
-// forget drops the finished b from its group.
-func (b *batch) forget() {
-	b.stop(nil)
-	g := b.group
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	for i, other := range slices.Backward(g.batches) {
-		if other == b {
-			g.batches = slices.Delete(g.batches, i, i+1)
-			return
 		}
 	}
 }
@@ -235,19 +150,4 @@ func (g *Group) next() (*batch, error) {
 	err := g.err
 	g.err = nil
 	return nil, err
-}
-
-// sync waits for b on behalf of Group.Sync(t).
-func (b *batch) sync(t *Task) *Failure {
-	if t != nil && b.spawner == t && t.loan == nil {
-		return t.sync(&b.join)
-	}
-	defer b.forget()
-	b.close()
-	if b.spawner == nil || b.loan != nil {
-		return b.awaitGuest()
-	}
-	// Another task made it, and will retire it.
-	b.comp.waitWithoutTask(&b.join, b.comp.pool.callers)
-	return b.takeFailure()
 }

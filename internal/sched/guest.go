@@ -11,10 +11,34 @@ func (t *Task) hostGuest(j *join) {
 	j.place(c, &l.join, &l.inner)
 	more := j.extras()
 	more.comp, more.worker = c, t.worker
+	if c.mode == Check {
+		unordered(func() { j.older = l.checked.Swap(j) })
+		return
+	}
 	c.lock()
 	defer c.mu.Unlock()
 	l.hosted, more.host = true, l
 	j.link(&l.guests)
+}
+
+// adopt makes the unsynced guests of l pending children of t.
+func (t *Task) adopt(l *loan) {
+	for j := l.checked.Load(); j != nil; {
+		guest := j
+		if j = j.older; !guest.more.synced.Load() {
+			t.enlist(guest)
+		}
+	}
+	if !l.hosted {
+		return
+	}
+	t.comp.lock()
+	defer t.comp.mu.Unlock()
+	for j := l.guests; j != nil; j = l.guests {
+		j.unlink(&l.guests)
+		j.more.host = nil
+		t.enlist(j)
+	}
 }
 
 // hostGuest makes j the guest of a new computation.
@@ -54,32 +78,32 @@ func (j *join) syncGuest() *Failure {
 	return f
 }
 
-// awaitGuest waits for a guest, dismisses it and returns its failure.
+// awaitGuest waits for j with no Task to do it on, even through a Goexit, and
+// returns its failure.
 func (j *join) awaitGuest() *Failure {
+	defer j.dismissGuest()
+	c := j.more.comp
+	by := c.runnerFor(j.more.worker)
+	defer by.detach()
+	insist(func() { c.wait(j, by) })
+	if c.profile != nil {
+		c.profile.joined(j)
+	}
+	return j.takeFailure()
+}
+
+func (j *join) dismissGuest() {
 	more := j.more
-	c := more.comp
-	defer func() {
-		if more.entered {
-			c.end()
-			return
-		}
+	switch c := more.comp; {
+	case more.synced.Swap(true):
+	case more.entered:
+		c.end()
+	case c.mode != Check:
 		c.lock()
 		defer c.mu.Unlock()
 		if more.host != nil {
 			j.unlink(&more.host.guests)
 			more.host = nil
 		}
-	}()
-	c.waitWithoutTask(j, more.worker)
-	return j.takeFailure()
-}
-
-// waitWithoutTask waits for j, even through a Goexit.
-func (c *computation) waitWithoutTask(j *join, w *worker) {
-	by := c.runnerFor(w)
-	defer by.detach()
-	insist(func() { c.wait(j, by) })
-	if c.profile != nil {
-		c.profile.joined(j)
 	}
 }

@@ -1,7 +1,7 @@
 package sched
 
 // An inbox holds the jobs of one join that were spawned with no deque at hand:
-// on a nil task or a lent one. Inboxes that are not empty are in a list of
+// on a nil task or a lent one, or that the deque's owner passed over. Inboxes that are not empty are in a list of
 // their computation, whose mutex guards all of this.
 type inbox struct {
 	jobs       []*job
@@ -12,16 +12,19 @@ func (b *inbox) len() int { return len(b.jobs) }
 
 // post publishes a job through its join's inbox.
 func (c *computation) post(job *job, w *worker) {
-	j := job.join
 	unordered(func() { w.published.Add(1) })
 	switch c.mode {
 	case Check:
 		c.launch(job)
-		return
 	case Serial:
 		c.execute(job, runner{worker: w}, nil)
-		return
+	default:
+		c.deliver(job)
 	}
+}
+
+func (c *computation) deliver(job *job) {
+	j := job.join
 	list, b := &c.lock().inboxes, &j.more.inbox
 	if b.len() == 0 {
 		if b.prev = list.last; b.prev != nil {

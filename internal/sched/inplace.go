@@ -170,6 +170,9 @@ func (t *Task) weigh() {
 }
 
 func (t *Task) allowInPlace() {
+	if t.level.batches != nil {
+		return
+	}
 	limit := uint32(t.open) + maxHidden
 	for uint32(len(t.tickets)) < limit {
 		fresh := new([maxHidden]Ticket)

@@ -49,9 +49,10 @@ type join struct {
 type extras struct {
 	batch *batch
 
-	// Of a guest: its computation, and the worker to count its waiting under.
+	// Of a guest or a batch: its computation, and the worker to count its waiting under.
 	comp    *computation
 	worker  *worker
+	synced  xsync.Bool
 	entered bool // the computation is its own
 
 	// Guarded by computation.mu.
@@ -88,6 +89,14 @@ func (j *join) descends(ancestor *join) bool {
 	return j == ancestor
 }
 
+// batch returns the batch that j is the join of, if any.
+func (j *join) batch() *batch {
+	if j.more == nil {
+		return nil
+	}
+	return j.more.batch
+}
+
 func (j *join) finished() bool { return j.left.Load() < 0 }
 
 // add counts one more job. The caller must hold a count already.
@@ -118,6 +127,9 @@ func (t *Task) enlist(j *join) {
 	t.open += pendingUnit
 	j.seq, j.ticket.task = t.seq, t
 	j.link(&t.newest)
+	if b := j.batch(); b != nil {
+		t.addBatch(b)
+	}
 	if t.views != nil {
 		j.before, t.views = t.views, nil
 	}

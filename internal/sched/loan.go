@@ -1,5 +1,7 @@
 package sched
 
+import "github.com/filch/filch/internal/xsync"
+
 // A loan lets loop bodies, on any worker, use the Task of the loop's caller.
 // They cannot be told apart, so none of them touches the Task itself: a call
 // that ends before it returns gets a Task of its own (Own), and a Spawn becomes
@@ -10,6 +12,9 @@ type loan struct {
 	inner  scope // what the bodies' calls run under
 	guests *join // the newest unsynced guest; guarded by computation.mu
 	hosted bool  // it has had a guest; written under that mutex by bodies, which end before it is read
+	// In check mode that mutex would order the bodies, so all guests stay on this
+	// stack, linked by older.
+	checked xsync.Pointer[join]
 }
 
 func (l *loan) share() {
@@ -30,37 +35,25 @@ func (t *Task) lend(l *loan, fn func()) {
 	}
 	t.stopInPlace()
 	t.loan = l
-	func() {
-		defer t.reclaim(l)
-		t.try(&l.join, nil, fn)
-	}()
-	if f := l.takeFailure(); f != nil {
-		c.rethrow(f)
-	}
+	defer c.raise(&l.join)
+	defer t.reclaim(l)
+	t.try(&l.join, nil, fn)
 }
 
-// reclaim ends a loan. Its unsynced guests become ordinary children of t.
+// reclaim ends a loan. Its unsynced guests become ordinary children of t, or if
+// it has failed, end with it.
 func (t *Task) reclaim(l *loan) {
-	c := t.comp
 	defer func() {
 		t.loan = nil
-		if l.hosted {
-			t.adopt(l)
+		m := Mark{t.seq, t.open}
+		t.adopt(l)
+		if f := l.failure.Load(); f != nil {
+			l.fail(t.abandon(m, f))
 		}
 	}()
 	if l.shared {
-		c.finish(&l.join)
+		t.comp.finish(&l.join)
 		insist(func() { t.await(&l.join) })
-	}
-}
-
-func (t *Task) adopt(l *loan) {
-	t.comp.lock()
-	defer t.comp.mu.Unlock()
-	for j := l.guests; j != nil; j = l.guests {
-		j.unlink(&l.guests)
-		j.more.host = nil
-		t.enlist(j)
 	}
 }
 
@@ -69,17 +62,13 @@ func (t *Task) Own(fn func(*Task)) {
 	c, l := t.comp, t.loan
 	l.share()
 	var result join
-	func() {
-		by := c.runnerFor(t.worker)
-		defer by.detach()
-		own := c.newTask(&l.join, by)
-		defer own.release()
-		own.scope = &l.inner
-		own.try(&result, nil, func() { fn(own) })
-	}()
-	if f := result.takeFailure(); f != nil {
-		c.rethrow(f)
-	}
+	defer c.raise(&result)
+	by := c.runnerFor(t.worker)
+	defer by.detach()
+	own := c.newTask(&l.join, by)
+	defer own.release()
+	own.scope = &l.inner
+	own.try(&result, nil, func() { fn(own) })
 }
 
 // Lend calls fn with a Task of its own, while any goroutine that works for fn

@@ -32,6 +32,7 @@ func (r *Range) length() uint64 { return uint64(uint(r.Hi) - uint(r.Lo)) }
 type loop struct {
 	loan
 	Range
+	storage            extras // for the inbox
 	chunks             uint64
 	size, longer       uint64 // each chunk has size items, the first longer one more
 	perUnit            uint64 // chunks
@@ -49,13 +50,13 @@ func (t *Task) Loop(r *Range) {
 	if t.spareLoop = nil; l == nil {
 		l = new(loop)
 	}
-	l.Range = *r
+	l.Range, l.more = *r, &l.storage
 	if l.Grain < 1 {
 		l.Grain = t.comp.pool.set.Grain
 	}
-	var timing timing
-	t.lend(&l.loan, func() { timing = l.start(t) })
-	timing.finish()
+	var g guess
+	t.lend(&l.loan, func() { g = l.start(t) })
+	g.finish()
 	if !l.shared {
 		*l = loop{}
 		t.spareLoop = l
@@ -63,21 +64,21 @@ func (t *Task) Loop(r *Range) {
 }
 
 // start is the part of a loop that its caller runs.
-func (l *loop) start(t *Task) (timing timing) {
+func (l *loop) start(t *Task) (g guess) {
 	c := t.comp
 	if t.lane != nil {
 		defer t.lane.Task(l.Func).EndIfLong()
 	}
-	known := unknownSpeed
 	if c.mode == Fast {
-		site := siteOf(&l.Range, c.width())
-		if site.solo(&l.Range) {
-			return timing
+		if g = guessAt(&l.Range, c.width()); g.solo(&l.Range) {
+			return g
 		}
-		known, timing = site.speed(), site.start()
 	}
 	l.share()
-	l.divide(c.width(), known != unknownSpeed)
+	if t.within == &c.root {
+		c.resize()
+	}
+	l.divide(c.width(), g.speed != unknownSpeed)
 	switch {
 	case c.profile != nil:
 		c.profile.loop(l)
@@ -88,7 +89,7 @@ func (l *loop) start(t *Task) (timing timing) {
 	default:
 		l.work(t, 0, l.units)
 	}
-	return timing
+	return g
 }
 
 func (l *loop) divide(workers int, brief bool) {

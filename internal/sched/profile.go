@@ -81,32 +81,32 @@ func (p *profiler) loop(l *loop) {
 }
 
 // Measure is Run with a profile, timed by clock, or by the real one if nil.
-func (e Entry) Measure(clock func() time.Duration, fn func(*Task)) (Profile, *Failure) {
+func (e Entry) Measure(clock func() time.Duration, fn func(*Task)) Profile {
 	if clock == nil {
 		clock = now
 	}
 	pool := new(Pool)
 	pool.Init(Settings{Mode: Serial, Deque: ChaseLev, Grain: e.Pool.set.Grain})
-	measure := func(overhead time.Duration, fn func(*Task)) (*profiler, *Failure) {
+	measure := func(overhead time.Duration, fn func(*Task)) *profiler {
 		p := &profiler{clock: clock, overhead: overhead}
 		c, _ := pool.begin(0) // the pool is new and open
 		c.profile = p
-		return p, c.runRoot(e, func(t *Task) {
+		c.runRoot(e, func(t *Task) {
 			m := Mark{t.seq, t.open}
 			p.last = clock()
 			fn(t)
 			t.Settle(m)
 			p.tick()
 		})
+		return p
 	}
 	// The cost of a tick is that of a program that only forks, at its quickest.
 	overhead := time.Duration(math.MaxInt64)
 	for range 16 {
-		p, _ := measure(0, forkNothing)
+		p := measure(0, forkNothing)
 		overhead = min(overhead, p.Work/time.Duration(p.ticks))
 	}
-	p, failure := measure(overhead, fn)
-	return p.Profile, failure
+	return measure(overhead, fn).Profile
 }
 
 type nothing struct{ Frame }

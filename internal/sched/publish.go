@@ -7,6 +7,7 @@ const flushEvery = 1024
 func (t *Task) publish(j *job) {
 	if t.published++; t.published >= flushEvery {
 		t.flushCounts()
+		t.comp.resize()
 	}
 	if t.owner != 0 {
 		t.comp.launch(j)
@@ -45,10 +46,12 @@ func (t *Task) pop(seq uint64) *job {
 	return j
 }
 
-// runIfSerial runs the job just published, in serial mode.
-func (t *Task) runIfSerial() {
-	if t.comp.mode == Serial {
-		t.runOwn(t.pop(0))
-		t.tookBack()
+// start publishes a spawned job, or in serial mode runs it.
+func (t *Task) start(j *job) {
+	if t.comp.mode != Serial {
+		t.publish(j)
+		return
 	}
+	t.runOwn(j)
+	t.tookBack()
 }

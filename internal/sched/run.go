@@ -1,7 +1,8 @@
 package sched
 
 // await returns when j has finished. It runs jobs that t pushed after it made
-// j, and then jobs that descend from j.
+// j, and then jobs that descend from j. Tasks added to a group from further out
+// are left to whoever syncs that, or a chain of them would nest on this stack.
 func (t *Task) await(j *join) {
 	for !j.takenBack && !j.finished() {
 		job := t.pop(j.seq)
@@ -15,6 +16,9 @@ func (t *Task) await(j *join) {
 			own.takenBack = true
 			t.try(own, job.body, nil)
 			t.keepViews(own)
+		} else if b := own.batch(); b != nil && (b.spawner != t || b.seq < j.seq) {
+			t.comp.deliver(job)
+			continue
 		} else {
 			t.runOwn(job)
 		}
@@ -65,15 +69,19 @@ func (t *Task) run(job *job) {
 // try runs body, or if that is nil fn, syncs what it left unsynced, and records
 // a failure in j.
 func (t *Task) try(j *join, body Body, fn func()) {
-	m := Mark{t.seq, t.open}
-	// The count tells the child's code from its caller's; see batch.madeBy.
-	inner := m
-	if t.loan == nil {
-		inner = t.Open()
+	// A lent Task must not be written, and has no children but its loop's.
+	lent, outer := t.loan != nil, t.level
+	if !lent {
+		t.seq += 2
+		t.level = level{seq: t.seq}
 	}
+	m := Mark{t.seq, t.open}
 	returned := false
 	defer func() {
 		if !returned {
+			if !lent {
+				defer t.resume(outer)
+			}
 			f := t.comp.caught(recover())
 			j.fail(f)
 			j.fail(t.abandon(m, f))
@@ -84,13 +92,20 @@ func (t *Task) try(j *join, body Body, fn func()) {
 	} else {
 		fn()
 	}
-	if t.loan == nil {
-		if t.Unsettled(inner) {
-			t.Settle(inner)
-		}
-		t.Close(inner)
+	// Syncing an older future in fn can hide a new one from the count.
+	if t.Unsettled(m) || t.newest != nil && t.newest.seq > m.seq {
+		t.Settle(m)
 	}
-	returned = true
+	if returned = true; !lent {
+		t.resume(outer)
+	}
+}
+
+// resume returns t to the level that called try.
+func (t *Task) resume(outer level) {
+	if t.level = outer; outer.batches != nil {
+		t.stopInPlace()
+	}
 }
 
 // Settle is the implicit sync at the end of the child that was called at m.
@@ -121,10 +136,11 @@ func (t *Task) abandon(m Mark, f *Failure) *Failure {
 
 // sync waits for a pending child, retires it and returns its failure.
 func (t *Task) sync(j *join) *Failure {
-	if j.many {
-		j.more.batch.close()
+	if b := j.batch(); b != nil {
+		b.close()
 		t.await(j)
-		j.more.batch.forget()
+		b.forget()
+		t.dropBatch(b)
 	} else {
 		t.await(j)
 	}

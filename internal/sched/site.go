@@ -16,8 +16,9 @@ import (
 //   - tinySpeed, under tinyTime: up to maxSolo items also run on the caller
 //     alone, unless the first few say that this run is slower.
 //
-// A wrong guess costs balance in one run, and corrects itself. Loops of few
-// items are never guessed at, since a few slow items must always spread.
+// A guess can be wrong, and then costs that run its balance. So none is made
+// for a loop of few items, or one that has not run within recentTime, or for
+// holdFactor times as long as a run took that was wrongly guessed at.
 type speed uintptr
 
 const (
@@ -32,6 +33,9 @@ const (
 	tinyTime  = 25 * time.Microsecond * raceSlowdown // includes starting a helper
 	soloTime  = 8 * time.Microsecond * raceSlowdown  // the longest worth running alone
 
+	recentTime = 2 * briefTime
+	holdFactor = 8
+
 	fewItems          = 256
 	fewItemsPerWorker = 32
 	maxSolo           = 8192
@@ -39,12 +43,16 @@ const (
 	soloProbe = 16
 )
 
-// sites holds site+speed for the loops seen lately, at a hash of the site.
-var sites [256]atomic.Uintptr
+// A site is what is known of one loop. Racing runs may mix up its fields, which
+// at worst makes a guess wrong.
+type site struct {
+	// key is made of the body's address, the magnitude of the loop's length and,
+	// in the lowest bits, the speed.
+	key        atomic.Uintptr
+	seen, hold atomic.Int64 // clock readings
+}
 
-// A site is made of a body's address and the magnitude of the loop's length. It
-// is a multiple of speeds, and 0 for a loop that is not remembered.
-type site uintptr
+var sites [256]site
 
 // items returns the length that the guesses go by: 0 if the user chose a grain.
 func (r *Range) items() uint64 {
@@ -54,45 +62,64 @@ func (r *Range) items() uint64 {
 	return r.length()
 }
 
-func siteOf(r *Range, workers int) site {
+// A guess is one run's use of a site. The zero guess knows and records nothing.
+type guess struct {
+	site  *site
+	key   uintptr
+	speed speed
+	start time.Duration
+}
+
+func guessAt(r *Range, workers int) guess {
 	n := r.items()
 	if r.length() < soloProbe || n <= uint64(max(fewItems, fewItemsPerWorker*workers)) {
-		return 0
+		return guess{}
 	}
-	return site((reflect.ValueOf(r.Func).Pointer()*64 + uintptr(bits.Len64(n))) * speeds)
-}
-
-func (s site) slot() *atomic.Uintptr { return &sites[uint32(s)*0x9e3779b1>>24] }
-
-func (s site) speed() speed {
-	if known := speed(s.slot().Load() - uintptr(s)); s != 0 && known < speeds {
-		return known
+	key := (reflect.ValueOf(r.Func).Pointer()*64 + uintptr(bits.Len64(n))) * speeds
+	g := guess{site: &sites[uint32(key)*0x9e3779b1>>24], key: key, start: now()}
+	known, age := speed(g.site.key.Load()-key), g.start-time.Duration(g.site.seen.Load())
+	if known < speeds && age.Abs() < recentTime && int64(g.start) >= g.site.hold.Load() {
+		g.speed = known
 	}
-	return unknownSpeed
-}
-
-func (s site) set(known speed) {
-	if s.speed() != known {
-		s.slot().Store(uintptr(s) + uintptr(known))
-	}
+	return g
 }
 
 // solo runs as much of r as seems too short to share, takes that off r, and
 // reports whether it was all.
-func (s site) solo(r *Range) bool {
-	if s.speed() != tinySpeed || r.items() > maxSolo {
+func (g *guess) solo(r *Range) bool {
+	if g.speed != tinySpeed || r.items() > maxSolo {
 		return false
 	}
-	start, probe := now(), (r.Hi-r.Lo)/soloProbe
+	probe := (r.Hi - r.Lo) / soloProbe
 	r.Body(r.Lo, r.Lo+probe)
 	r.Lo += probe
-	if guess := (now() - start) * soloProbe; guess == 0 || guess > soloTime {
-		s.set(min(speedOf(guess), briefSpeed))
+	if whole := (now() - g.start) * soloProbe; whole == 0 || whole > soloTime {
+		g.speed = min(speedOf(whole), briefSpeed)
 		return false
 	}
 	r.Body(r.Lo, r.Hi)
-	s.set(speedOf(now() - start))
 	return true
+}
+
+// finish records how long the run took.
+func (g *guess) finish() {
+	if g.site != nil {
+		g.record(now())
+	}
+}
+
+func (g *guess) record(end time.Duration) {
+	s, elapsed := g.site, end-g.start
+	if elapsed > briefTime && (g.speed != unknownSpeed || int64(g.start) < s.hold.Load()) {
+		s.hold.Store(int64(end + holdFactor*elapsed))
+	}
+	// Many workers may run one small loop, so write only what has changed much.
+	if key := g.key + uintptr(speedOf(elapsed)); s.key.Load() != key {
+		s.key.Store(key)
+	}
+	if (end - time.Duration(s.seen.Load())).Abs() > recentTime/4 {
+		s.seen.Store(int64(end))
+	}
 }
 
 func speedOf(elapsed time.Duration) speed {
@@ -105,25 +132,6 @@ func speedOf(elapsed time.Duration) speed {
 		return briefSpeed
 	}
 	return unknownSpeed
-}
-
-// A timing is the start of a shared run. The zero timing records nothing.
-type timing struct {
-	site  site
-	since time.Duration
-}
-
-func (s site) start() timing {
-	if s == 0 {
-		return timing{}
-	}
-	return timing{s, now()}
-}
-
-func (t timing) finish() {
-	if t.site != 0 {
-		t.site.set(speedOf(now() - t.since))
-	}
 }
 
 // Solo tries to run a loop from ordinary code without entering a computation.
@@ -139,8 +147,14 @@ func (p *Pool) Solo(r *Range) (done bool, f *Failure) {
 			f = (*computation)(nil).caught(recover())
 		}
 	}()
-	if done = siteOf(r, int(p.size.Load())).solo(r); done {
+	g := guessAt(r, int(p.size.Load()))
+	before := r.Lo
+	if done = g.solo(r); done {
+		g.finish()
 		p.computations.Add(1)
+	} else if r.Lo != before {
+		// The rest is guessed at again, and must not run alone.
+		g.site.key.Store(g.key + uintptr(g.speed))
 	}
 	returned = true
 	return done, nil

@@ -5,7 +5,6 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/filch/filch/internal/goid"
 	"github.com/filch/filch/internal/tracefile"
 	"github.com/filch/filch/internal/xsync"
 )
@@ -14,12 +13,12 @@ import (
 // are taken back share their spawner's.
 //
 // One goroutine owns it. While it is lent (loan is not nil), any goroutine may
-// read open, comp, scope, loan, owner and worker, and nobody writes them.
+// read open, comp, scope, level, loan, owner and worker, and nobody writes them.
 type Task struct {
 	_ cpu.CacheLinePad
 
-	// open counts what is outstanding: in the low half, forks made in place
-	// and running jobs; in the high half, the pending list.
+	// open counts what is outstanding: in the low half, forks made in place;
+	// in the high half, the pending list.
 	open uint64
 	// limit allows a fork in place while the low half of open is below it.
 	// Thieves zero it.
@@ -31,11 +30,13 @@ type Task struct {
 	scope     *scope
 	loan      *loan
 	newest    *join // the pending list: published children not yet synced
+	level     level
 	views     *views
 	owner     uint64 // in check mode, the owning goroutine
 	pace      pace
 	shelves   []any
 	spareLoop *loop // one that nobody else has seen
+	helping   bool  // it runs a helper's job, and may hand back the rest of a loop or batch
 	leaked    bool  // a future outlived its task and still points into tickets
 
 	pushed               uint32 // jobs pushed less jobs popped
@@ -54,6 +55,14 @@ type Task struct {
 	within   *join
 	runner
 	_ cpu.CacheLinePad
+}
+
+// A level is the innermost child that a Task is running under try. Forks are
+// not made in place beside a group's batch, so a batch's level tells exactly
+// which task made it.
+type level struct {
+	seq     uint64
+	batches *batch // the newest of those that it has pending
 }
 
 // A runner says where the events of a goroutine are counted and traced.
@@ -83,23 +92,28 @@ const maxIdleTickets = 1 << 14
 func (c *computation) newTask(within *join, by runner) *Task {
 	var t *Task
 	if c.mode == Check {
-		t = &Task{owner: goid.Current()}
+		t = &Task{owner: newOwner()}
 	} else if t, _ = c.pool.tasks.Get().(*Task); t == nil {
 		t = new(Task)
 	}
 	t.comp, t.scope, t.within, t.runner = c, within.scope, within, by
+	t.helping = false
 	t.pace = pace{needed: minStreak, stolen: t.stolen.Load()}
 	return t
 }
 
-// release runs what is left in t's deque, which can only be loop pieces and
-// tasks added to a group from inside it, and retires t.
+// release empties t's deque and retires t. All that can be left are more jobs
+// of the loop or batch that t ran one of, and tasks added to an outer group.
 func (t *Task) release() {
 	c := t.comp
 	if t.seat != nil {
 		insist(func() {
 			for job := t.pop(0); job != nil; job = t.pop(0) {
-				t.runOwn(job)
+				if job.join == t.within && !t.mustMakeRoom() {
+					t.runOwn(job)
+				} else {
+					c.deliver(job)
+				}
 			}
 		})
 	}
@@ -111,6 +125,10 @@ func (t *Task) release() {
 		c.pool.tasks.Put(t)
 	}
 }
+
+// mustMakeRoom reports whether t's helper is one worker too many, as after a
+// task has come back from Block.
+func (t *Task) mustMakeRoom() bool { return t.helping && t.comp.spare.Load() < 0 }
 
 func (t *Task) flushCounts() {
 	flush(&t.published, &t.worker.published)

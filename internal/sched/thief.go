@@ -125,15 +125,15 @@ func (th *thief) flushCounts() {
 func (th *thief) execute(job *job) {
 	th.flushCounts()
 	th.comp.signal(job.join)
-	th.comp.execute(job, th.runner, th.victim)
+	th.comp.execute(job, th.runner, th)
 }
 
-// execute runs a job on a Task of its own.
-func (c *computation) execute(job *job, by runner, victim *tracefile.Lane) {
+// execute runs a job on a Task of its own. th is the thief that took it, if any.
+func (c *computation) execute(job *job, by runner, th *thief) {
 	j := job.join
 	defer c.finish(j)
 	if by.lane != nil {
-		defer by.lane.Stolen(job.body.Func(), victim).End()
+		defer by.lane.Stolen(job.body.Func(), th.victim).End()
 	}
 	if trace.IsEnabled() {
 		ctx := context.Background()
@@ -144,6 +144,6 @@ func (c *computation) execute(job *job, by runner, victim *tracefile.Lane) {
 	}
 	t := c.newTask(j, by)
 	defer t.release()
-	t.pace.needed = stolenStreak
+	t.pace.needed, t.helping = stolenStreak, th != nil && th.below == nil
 	t.run(job)
 }

@@ -115,10 +115,10 @@ func (t *Task) Gather(r *Reducer, fn func()) any {
 		t.views = t.views.without(r)
 	}()
 	var result join
-	t.try(&result, nil, fn)
-	if f := result.takeFailure(); f != nil {
-		t.comp.rethrow(f)
-	}
+	func() {
+		defer t.comp.raise(&result)
+		t.try(&result, nil, fn)
+	}()
 	return t.View(r)
 }
 

@@ -22,7 +22,11 @@ func (c *computation) wait(j *join, by runner) {
 	th := c.newThief(j, by)
 	defer th.flushCounts()
 	for job := th.searchBelow(); job != nil; job = th.searchBelow() {
-		th.execute(job)
+		if job.join.many && !job.join.descends(j) {
+			c.deliver(job) // added to a group from further out; see Task.await
+		} else {
+			th.execute(job)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -68,8 +69,12 @@ func (in *interpreter) task(s *scope, n *node) outcome {
 	if n.runs == 0 {
 		return outcome{skipped: n}
 	}
-	f := &frame{s, map[*node]outcome{}}
-	o := in.eval(f, n)
+	f := &frame{scope: s, unsynced: map[*node]outcome{}}
+	return in.settle(f, n, in.eval(f, n))
+}
+
+// settle adds to the outcome of n that of the children left unsynced in f.
+func (in *interpreter) settle(f *frame, n *node, o outcome) outcome {
 	value := o.value
 	for _, child := range f.unsynced {
 		o.join(child)
@@ -227,6 +232,18 @@ func (in *interpreter) group(f *frame, n *node) outcome {
 }
 
 func (in *interpreter) loop(f *frame, n *node) (o outcome) {
+	// What the bodies leave unsynced goes to the task that was lent, unless the
+	// loop that it was lent to fails.
+	if lender := f; f != nil && !f.lent {
+		f = &frame{scope: f.scope, unsynced: map[*node]outcome{}, lent: true}
+		defer func() {
+			if o.failed() {
+				o = in.settle(f, n, o)
+			} else {
+				maps.Copy(lender.unsynced, f.unsynced)
+			}
+		}()
+	}
 	var errs []error
 	for _, kid := range n.kids {
 		if kid.runs == 0 {

@@ -141,7 +141,8 @@ func (s Span) endIfOver(least time.Duration) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.events) >= maxBuffered || r.room == 0 {
+	// A start before the epoch is the fake time of a synctest bubble.
+	if len(r.events) >= maxBuffered || r.room == 0 || e.start < 0 {
 		r.dropped++
 		return
 	}

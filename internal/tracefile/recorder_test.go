@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -81,4 +82,11 @@ func TestAGoroutineKeepsItsLaneAndFreesIt(t *testing.T) {
 	assert.EqualValues(t, 1, elsewhere())
 	outer.Detach()
 	assert.EqualValues(t, 0, elsewhere())
+}
+
+func TestEventsInFakeTimeAreDropped(t *testing.T) {
+	r := open(t)
+	synctest.Test(t, func(*testing.T) { r.Attach().Idle().End() })
+	spans, dropped := flushed(t, r)
+	assert.Equal(t, [2]int{0, 1}, [2]int{spans, dropped})
 }

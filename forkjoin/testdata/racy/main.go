@@ -54,6 +54,9 @@ var programs = map[string]func(t *forkjoin.Task){
 	"nested-loop": func(t *forkjoin.Task) {
 		parfor.For(t, 0, 2, func(int) { parfor.For(t, 0, 1, func(i int) { write(t, i) }) })
 	},
+	"spawn-in-loop": func(t *forkjoin.Task) {
+		parfor.For(t, 0, 2, func(i int) { forkjoin.Spawn(t, write, i).Sync() })
+	},
 	// More tasks than may run at once.
 	"two-of-many": func(t *forkjoin.Task) {
 		tree(t, 9, func(node int) {
@@ -66,6 +69,13 @@ var programs = map[string]func(t *forkjoin.Task){
 		var cells [1024]int
 		tree(t, 9, func(node int) { cells[node]++ })
 		parfor.For(t, 0, 32, func(i int) { parfor.For(t, 0, 32, func(j int) { cells[32*i+j]++ }) })
+		var futures [8]forkjoin.Future[int, int]
+		parfor.For(t, 0, 8, func(i int) {
+			futures[i] = forkjoin.Spawn(t, func(_ *forkjoin.Task, i int) int { cells[i]++; return 0 }, i)
+		})
+		for _, f := range futures {
+			f.Sync()
+		}
 		var g forkjoin.Group
 		g.Spawn(t, func(t *forkjoin.Task) error {
 			write(t, 1)
