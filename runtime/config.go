@@ -19,8 +19,8 @@ type Config struct {
 	// DequeABP. FORKJOIN_DEQUE.
 	Deque Deque
 	// DequeSize is the number of slots in a bounded deque, past which tasks
-	// overflow into a linked one. The limit is 1<<24 and the default 1024.
-	// FORKJOIN_DEQUE_SIZE.
+	// overflow into a linked one. They are allocated as they are needed. The
+	// limit is 1<<24 and the default 32768. FORKJOIN_DEQUE_SIZE.
 	DequeSize int
 	// Yield says what a thief does after finding nothing to steal. The default
 	// is YieldAuto. FORKJOIN_YIELD.
@@ -102,7 +102,7 @@ const (
 	maxSpin      = 1 << 30
 	maxGrain     = math.MaxInt
 
-	defaultDequeSize = 1024
+	defaultDequeSize = 1 << 15
 	defaultSpin      = 256
 )
 

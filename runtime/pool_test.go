@@ -78,7 +78,7 @@ func TestConfigHasTheDefaultsFilledIn(t *testing.T) {
 	p, err := runtime.New(runtime.Config{})
 	require.NoError(t, err)
 	assert.Equal(t, runtime.Config{
-		Workers: goruntime.GOMAXPROCS(0), Deque: runtime.DequeABP, DequeSize: 1024, Yield: runtime.YieldAuto, Spin: 256, Mode: runtime.ModeFast,
+		Workers: goruntime.GOMAXPROCS(0), Deque: runtime.DequeABP, DequeSize: 32768, Yield: runtime.YieldAuto, Spin: 256, Mode: runtime.ModeFast,
 	}, p.Config())
 }
 
@@ -166,7 +166,7 @@ func TestStatsArePrintedAtFirstAndThenOnceASecond(t *testing.T) {
 			}
 		})
 	})
-	const settings = "forkjoin: workers=1 deque=chaselev deque_size=1024 yield=auto spin=256 grain=auto pin=false maxprocs=unset mode=fast seed=random trace=off\n"
+	const settings = "forkjoin: workers=1 deque=chaselev deque_size=32768 yield=auto spin=256 grain=auto pin=false maxprocs=unset mode=fast seed=random trace=off\n"
 	const counters = " published=0 steals=0 failed_steals=0 yields=0 parks=0 overflows=0\n"
 	assert.Equal(t, settings+"forkjoin: computations=1"+counters+settings+"forkjoin: computations=4"+counters, text)
 }

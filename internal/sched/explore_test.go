@@ -229,3 +229,14 @@ func TestExploreCloseAgainstEntering(t *testing.T) {
 		})
 	})
 }
+
+func TestExploreOverflowedJobsStayStealable(t *testing.T) {
+	onStage(t, 2, 1, 2, func(s *stage) {
+		s.pool.set.DequeSize = 1
+		s.enter("root", func(t *Task) {
+			s.spawn(t, idle)
+			s.spawn(t, idle)()
+			s.elsewhere(t, idle)
+		})
+	})
+}

@@ -8,15 +8,16 @@ import "time"
 //
 //   - The deque holds minSurplus older jobs, so a thief finds work here.
 //   - Since the last steal, the owner has published a streak of jobs only to
-//     take them back itself, and forks have been coming quickly.
+//     take them back itself, or else the deque holds ampleSurplus.
+//   - Forks have been coming quickly.
 //   - Fewer than maxHidden more forks are open than when it was last allowed.
 //
 // Once the deque has been empty, only taking a job back can allow it again. A
 // loop of spawns, or a descent that has not yet turned back, thus shows no
 // evidence and is published whole.
 const (
-	minSurplus = 2
-	maxHidden  = 64
+	minSurplus, ampleSurplus = 2, 32
+	maxHidden                = 64
 
 	// The streak needed starts at minStreak, or stolenStreak for a stolen job,
 	// and doubles with each steal, so a Task that thieves keep coming back to
@@ -148,7 +149,7 @@ func (t *Task) weigh() {
 	if stolen := t.stolen.Load(); stolen != p.stolen {
 		p.stolen, p.streak, p.needed = stolen, 0, min(2*p.needed, maxStreak)
 	}
-	if p.streak < p.needed || t.surplus() < minSurplus {
+	if surplus := t.surplus(); surplus < minSurplus || p.streak < p.needed && surplus < ampleSurplus {
 		return
 	}
 	at := now()

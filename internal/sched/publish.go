@@ -22,7 +22,7 @@ func (t *Task) publish(j *job) {
 }
 
 func (t *Task) push(j *job) {
-	if t.queue.push(j) {
+	if t.queue.push(j, &t.comp.pool.set) {
 		t.overflows++
 	}
 	t.pushed++
@@ -38,7 +38,7 @@ func (t *Task) pop(seq uint64) *job {
 	if j == nil {
 		t.leaveSeat()
 	} else if t.pushed--; j.seq <= seq {
-		// Thieves take the oldest first except around an overflow.
+		// Thieves take the oldest first except between tiers.
 		t.push(j)
 		return nil
 	}

@@ -11,60 +11,87 @@ type stealDeque interface {
 	PopTop() *job
 }
 
-// A queue is a work-stealing deque that is never full. When its main deque is,
-// newer jobs go to a linked one until the owner has found that empty.
+// Most Tasks hold a few jobs and some hold thousands, so the slots of a bounded
+// deque come in tiers, each made when the one before is first full.
+const firstTier, tierGrowth = 128, 16
+
+// A queue is a work-stealing deque that is never full. When one tier is, newer
+// jobs go to the next until the owner has found that empty. After the bounded
+// tiers comes the overflow, a linked deque.
 type queue struct {
-	main     stealDeque
-	overflow xsync.Pointer[deque.Linked[*job]] // nil while there is none
+	first  tier
+	newest *tier // the owner's; those after it are empty
 }
 
-func newDeque(set *Settings) stealDeque {
-	switch set.Deque {
+type tier struct {
+	stealDeque
+	older    *tier
+	newer    xsync.Pointer[tier]
+	slots    int // in this tier and the older ones
+	overflow bool
+}
+
+func newDeque(kind Deque, slots int) stealDeque {
+	switch kind {
 	case ChaseLev:
 		return deque.NewChaseLev[job]()
 	case DCASLinked:
 		return linkedDeque{deque.NewLinked[*job]()}
 	case DCASArray:
-		return arrayDeque{deque.NewArray[*job](set.DequeSize)}
+		return arrayDeque{deque.NewArray[*job](slots)}
 	default:
-		return deque.NewABP[job](set.DequeSize)
+		return deque.NewABP[job](slots)
 	}
 }
 
+func (q *queue) init(set *Settings) {
+	q.first.slots = min(firstTier, set.DequeSize)
+	q.first.stealDeque = newDeque(set.Deque, q.first.slots)
+	q.newest = &q.first
+}
+
 // push adds the newest job and reports whether it overflowed.
-func (q *queue) push(j *job) bool {
-	overflow := q.overflow.Load()
-	if overflow == nil {
-		if q.main.PushBottom(j) {
-			return false
-		}
-		overflow = deque.NewLinked[*job]()
-		q.overflow.Store(overflow)
+func (q *queue) push(j *job, set *Settings) bool {
+	for !q.newest.PushBottom(j) {
+		q.newest = q.newest.next(set)
 	}
-	overflow.PushRight(j)
-	return true
+	return q.newest.overflow
+}
+
+func (t *tier) next(set *Settings) *tier {
+	next := t.newer.Load()
+	if next != nil {
+		return next
+	}
+	next = &tier{older: t, slots: min(tierGrowth*t.slots, set.DequeSize), overflow: t.slots == set.DequeSize}
+	if next.overflow {
+		next.stealDeque = newDeque(DCASLinked, 0)
+	} else {
+		next.stealDeque = newDeque(set.Deque, next.slots-t.slots)
+	}
+	t.newer.Store(next)
+	return next
 }
 
 // pop takes the newest job.
 func (q *queue) pop() *job {
-	if overflow := q.overflow.Load(); overflow != nil {
-		if j, ok := overflow.PopRight(); ok {
+	for {
+		j := q.newest.PopBottom()
+		if j != nil || q.newest.older == nil {
 			return j
 		}
-		q.overflow.Store(nil)
+		q.newest = q.newest.older
 	}
-	return q.main.PopBottom()
 }
 
 // steal takes the oldest job, or after losing a race for that, a newer one.
 func (q *queue) steal() *job {
-	j := q.main.PopTop()
-	if j == nil {
-		if overflow := q.overflow.Load(); overflow != nil {
-			j, _ = overflow.PopLeft()
+	for t := &q.first; t != nil; t = t.newer.Load() {
+		if j := t.PopTop(); j != nil {
+			return j
 		}
 	}
-	return j
+	return nil
 }
 
 // The DCAS deques, with the owner on the right.

@@ -17,8 +17,8 @@ type seat struct {
 // takeSeat makes t visible to its computation's thieves.
 func (t *Task) takeSeat() {
 	c := t.comp
-	if t.queue.main == nil {
-		t.queue.main = newDeque(&c.pool.set)
+	if t.queue.newest == nil {
+		t.queue.init(&c.pool.set)
 	}
 	if t.seatedIn.Load() == nil {
 		t.seatedIn.Store(c)

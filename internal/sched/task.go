@@ -19,10 +19,7 @@ type Task struct {
 
 	// open counts what is outstanding: in the low half, forks made in place;
 	// in the high half, the pending list.
-	open uint64
-	// limit allows a fork in place while the low half of open is below it.
-	// Thieves zero it.
-	limit   xsync.Uint32
+	open    uint64
 	seq     uint64    // numbers forks; even, and grows for the life of the Task
 	tickets []*Ticket // one for each value of open below limit
 
@@ -46,12 +43,17 @@ type Task struct {
 	queue                queue
 	_                    cpu.CacheLinePad
 
+	// The owner reads these often, and only a successful thief touches them.
+	// limit allows a fork in place while the low half of open is below it.
+	limit  xsync.Uint32
+	stolen xsync.Uint32
+	_      cpu.CacheLinePad
+
 	// A thief counts itself in visitors and then checks seatedIn. After that
 	// it may read within, runner and queue, because release leaves a visited
 	// Task to the garbage collector rather than reuse it.
 	visitors xsync.Int32
 	seatedIn xsync.Pointer[computation]
-	stolen   xsync.Uint32
 	within   *join
 	runner
 	_ cpu.CacheLinePad
