@@ -47,7 +47,7 @@ func utsSpawn(t *forkjoin.Task, n workload.Node) workload.Size {
 		return size
 	}
 	// The futures of all but the widest nodes fit on the stack.
-	futures := slices.Grow(make([]forkjoin.Future[workload.Node, workload.Size], 0, 16), children)
+	futures := slices.Grow(make([]forkjoin.Future[workload.Node, workload.Size], 0, 32), children)
 	for i := range children {
 		futures = append(futures, forkjoin.Spawn(t, utsSpawn, n.Child(i)))
 	}

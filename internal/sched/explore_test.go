@@ -112,6 +112,30 @@ func TestExploreChildFinishesAsParentParks(t *testing.T) {
 	})
 }
 
+// The first child's thief may not be quite done with the frame that the second
+// one reuses.
+func TestExploreStolenFrameIsReused(t *testing.T) {
+	onStage(t, 2, 2, 3, func(s *stage) {
+		s.enter("root", func(t *Task) {
+			c := new(call)
+			c.Init(c)
+			for round := 1; round <= 2; round++ {
+				started, ended := xsync.NewEvent(), false
+				c.fn = func(*Task) {
+					started.Set()
+					xsync.Yield()
+					ended = true
+				}
+				ticket, id := t.Spawn(&c.Frame)
+				started.Wait()
+				if ticket.Sync(id); !ended || !c.Reset() {
+					s.Failf("round %d: ended is %t, or the frame cannot be reused", round, ended)
+				}
+			}
+		})
+	})
+}
+
 func TestExplorePublishAgainstParkingWaiter(t *testing.T) {
 	onStage(t, 2, 2, 3, func(s *stage) {
 		s.enter("root", func(t *Task) {

@@ -16,14 +16,19 @@ func (f *Frame) Init(body Body) {
 // Body returns the body given to Init.
 func (f *Frame) Body() Body { return f.job.body }
 
-// Reset readies a synced frame for reuse, if it can: one that another worker
-// has seen may still be on a thief's path through the joins.
+// Reset readies a synced frame for reuse, if it can: one that was stolen and
+// forked in turn may still be on a thief's path up through the joins.
 func (f *Frame) Reset() bool {
 	j := &f.join
-	if !j.takenBack || j.more != nil {
+	if !j.takenBack && !j.childless || j.more != nil {
 		return false
 	}
-	j.takenBack, j.up, j.scope = false, nil, nil
+	if j.childless {
+		// Its thief may yet read watched. At worst that wakes a sleeper in vain.
+		j.left.Store(0)
+		j.watched.Store(false)
+	}
+	j.takenBack, j.childless, j.up, j.scope = false, false, nil, nil
 	return true
 }
 

@@ -42,7 +42,9 @@ type join struct {
 	ticket       Ticket
 	before       *views // of the code between the older join and this one
 
-	result *views // a frame's own views, written before it finishes
+	// Of a frame, written before it finishes.
+	result    *views
+	childless bool // it was stolen, and no join has it as up
 }
 
 // extras holds what the join of an ordinary frame does without.

@@ -28,6 +28,7 @@ func (t *Task) lend(l *loan, fn func()) {
 	c := t.comp
 	l.many = true
 	l.place(c, t.within, t.scope)
+	t.seq += 2
 	l.seq = t.seq
 	l.inner = scope{ctx: t.Context(), outer: t.scope}
 	if t.scope != nil {

@@ -145,5 +145,9 @@ func (c *computation) execute(job *job, by runner, th *thief) {
 	t := c.newTask(j, by)
 	defer t.release()
 	t.pace.needed, t.helping = stolenStreak, th != nil && th.below == nil
+	before := t.seq
 	t.run(job)
+	if !j.many {
+		j.childless = t.seq == before+2 // the step that try takes
+	}
 }
