@@ -27,7 +27,7 @@ func (t *Task) Err() error { return t.Context().Err() }
 //
 // At most 256 tasks of a pool lend their place at once; further calls just call
 // fn. When fn returns the task goes on at once, so more tasks than workers can
-// be running until the extra goroutine finishes the one it has.
+// be running until a helper finishes its task or its block of a loop.
 func (t *Task) Block(fn func()) {
 	if t == nil {
 		fn()

@@ -28,8 +28,8 @@ type Config struct {
 	// Spin is the number of failed rounds of stealing after which a worker
 	// parks. The limit is 1<<30 and the default 256. FORKJOIN_SPIN.
 	Spin int
-	// Grain is the grain of the For, ForErr and Range loops that give none. The
-	// default is automatic. FORKJOIN_GRAIN.
+	// Grain is the grain of the loops that give none, but never of Reduce or
+	// Scan. The default is automatic. FORKJOIN_GRAIN.
 	Grain int
 	// Pin binds each helper, while it works, to one of the CPUs that the
 	// process may use. It has no effect except on Linux. FORKJOIN_PIN.
