@@ -129,7 +129,14 @@ func TestAPanicDuringGoexitIsNotLost(t *testing.T) {
 	for name, program := range map[string]func(*forkjoin.Task){
 		"root": exit,
 		"Do":   func(t *forkjoin.Task) { forkjoin.Do(t, exit) },
-		"loop": func(t *forkjoin.Task) { parfor.For(t, 0, 1, func(int) { forkjoin.Do(t, exit) }) },
+		"group": func(t *forkjoin.Task) {
+			var g forkjoin.Group
+			g.Spawn(t, func(t *forkjoin.Task) error { exit(t); return nil })
+			_ = g.Sync(t)
+		},
+		"Spawn on nil":    func(*forkjoin.Task) { forkjoin.Spawn(nil, invoke, exit).Sync() },
+		"Spawn in a loop": func(t *forkjoin.Task) { parfor.For(t, 0, 1, func(int) { forkjoin.Spawn(t, invoke, exit).Sync() }) },
+		"loop":            func(t *forkjoin.Task) { parfor.For(t, 0, 1, func(int) { forkjoin.Do(t, exit) }) },
 	} {
 		recovered := make(chan any)
 		p := pooltest.New(t, 1)

@@ -35,9 +35,6 @@ func (g *Group) Spawn(t *Task, fn func(*Task) error) {
 // Sync waits for the group's tasks. It returns the first error, or failing that
 // t.Err(). If a task panicked, Sync panics.
 //
-// One caller syncs a group, and never from one of the group's own tasks.
-func (g *Group) Sync(t *Task) error {
-	failure, err := g.group.Sync((*sched.Task)(t))
-	raise(failure)
-	return err
-}
+// One caller syncs a group, and never from one of the group's own tasks. Unless
+// it is the task that spawned them, it may have to leave some to a helper.
+func (g *Group) Sync(t *Task) error { return g.group.Sync((*sched.Task)(t), raise) }

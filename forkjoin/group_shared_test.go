@@ -1,6 +1,7 @@
 package forkjoin_test
 
 import (
+	"errors"
 	goruntime "runtime"
 	"sync"
 	"sync/atomic"
@@ -9,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/goid"
 	"github.com/filch/filch/internal/pooltest"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
@@ -163,4 +165,22 @@ func TestSerialModeAllowsAddingWhileAnotherGoroutineSyncs(t *testing.T) {
 		assert.NoError(t, g.Sync(nil))
 		assert.EqualValues(t, 20, ran.Load())
 	}
+}
+
+func TestAChildThatSyncsItsParentsGroupNeedsNoHelper(t *testing.T) {
+	p, caller := pooltest.New(t, 1), goid.Current()
+	do(p, func(task *forkjoin.Task) {
+		n, before := 5000, liveHeap()
+		for range n {
+			var g forkjoin.Group
+			g.Spawn(task, func(*forkjoin.Task) error {
+				if goid.Current() != caller {
+					return errors.New("it ran on a helper")
+				}
+				return nil
+			})
+			forkjoin.Do(task, func(task *forkjoin.Task) { assert.NoError(t, g.Sync(task)) }, func(*forkjoin.Task) {})
+		}
+		assert.Less(t, (liveHeap()-before)/float64(n), 50.0, "bytes kept for each group")
+	})
 }

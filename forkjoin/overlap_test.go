@@ -317,3 +317,20 @@ func TestStandInsLeaveALoopOnceTheBlockingIsOver(t *testing.T) {
 	inBubble(t, func() { do(p, loop, forkjoin.Limit(2)) })
 	assert.LessOrEqual(t, g.peak, 2)
 }
+
+func TestAStandInRunsItsOwnLoopInBlocks(t *testing.T) {
+	do(pooltest.New(t, 1), func(task *forkjoin.Task) {
+		started, resumed, done := make(chan struct{}), make(chan struct{}), make(chan struct{})
+		var calls atomic.Int32
+		forkjoin.Spawn(task, invoke, func(task *forkjoin.Task) {
+			close(started)
+			<-resumed
+			parfor.Range(task, 0, 100_000, func(int, int) { calls.Add(1) })
+			close(done)
+		})
+		task.Block(func() { <-started })
+		close(resumed)
+		<-done
+		assert.Less(t, calls.Load(), int32(1000))
+	})
+}

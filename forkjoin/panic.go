@@ -25,19 +25,13 @@ func (e *PanicError) Unwrap() error {
 	return err
 }
 
-// raise continues a computation's failure, if any, in the code that entered it.
+// raise continues a computation's failure in the code that entered it.
 func raise(f *sched.Failure) {
-	if f != nil {
-		panic(entryPanic(f))
-	}
-}
-
-func entryPanic(f *sched.Failure) *PanicError {
 	if f.Goexit {
 		runtime.Goexit()
 	}
 	if inner, ok := f.Value.(*PanicError); ok && inner != nil {
-		return inner
+		panic(inner)
 	}
-	return &PanicError{Value: f.Value, Stack: f.Stack}
+	panic(&PanicError{Value: f.Value, Stack: f.Stack})
 }

@@ -18,8 +18,8 @@ type Option struct {
 func On(p *runtime.Pool) Option { return Option{pool: p, setsPool: true} }
 
 // Limit lets at most that many workers, the caller included, work on the
-// computation at once, not counting those in or just out of [Task.Block]. Below 1
-// means as many as the pool has.
+// computation at once, not counting those in or just out of [Task.Block].
+// Below 1 means as many as the pool has.
 func Limit(workers int) Option {
 	if workers < 1 {
 		workers = -1

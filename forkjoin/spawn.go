@@ -60,9 +60,7 @@ func redeem[A, R any](f Future[A, R], slow func(Future[A, R]) R) R {
 }
 
 func await[A, R any](f Future[A, R]) R {
-	done, failure := f.ticket.Sync(f.id)
-	raise(failure)
-	return done.Body().(*frame[A, R]).finish()
+	return f.ticket.Sync(f.id, raise).Body().(*frame[A, R]).finish()
 }
 
 // Join runs fn(t, a) and fn(t, b), possibly in parallel, and returns their

@@ -39,6 +39,7 @@ func (g *Group) newBatch(t *Task, pool func() *Pool) *batch {
 	} else if b.level, b.inner.outer = t.level.seq, t.scope; t.loan != nil {
 		t.hostGuest(&b.join)
 	} else {
+		t.retireSynced()
 		b.storage.comp, b.storage.worker = t.comp, t.worker
 		b.place(t.comp, t.within, nil)
 		t.enlist(&b.join)
@@ -81,6 +82,14 @@ func (t *Task) dropBatch(b *batch) {
 	}
 }
 
+// retireSynced retires the task's newest batches that others have synced.
+func (t *Task) retireSynced() {
+	for b := t.level.batches; b != nil && b.storage.synced.Load(); b = t.level.batches {
+		t.dropBatch(b)
+		t.retire(&b.join)
+	}
+}
+
 // tryAdd counts one more task unless b has finished.
 func (b *batch) tryAdd() (added bool) {
 	unorderedIf(b.storage.comp.mode == Check, func() {
@@ -112,13 +121,33 @@ func (b *batch) forget() {
 	}
 }
 
-// sync waits for b on behalf of Group.Sync(t).
-func (b *batch) sync(t *Task) *Failure {
-	if t != nil && t.loan == nil && b.madeBy(t) {
-		return t.sync(&b.join)
+// sync waits for b on behalf of Group.Sync(t), and moves its failure to result.
+func (b *batch) sync(t *Task, result *join) {
+	if t != nil && t.loan == nil && b.spawner == t {
+		if b.madeBy(t) {
+			result.fail(t.sync(&b.join))
+			return
+		}
+		t.extract(b)
 	}
 	// If a task has it pending, that task will retire it.
 	defer b.forget()
 	b.close()
-	return b.awaitGuest()
+	b.awaitGuest(result)
+}
+
+// extract moves the jobs of b from t's deque to b's inbox, where a child of b's
+// spawner can get at them without running the jobs in between.
+func (t *Task) extract(b *batch) {
+	var others []*job
+	for job := t.pop(b.seq); job != nil; job = t.pop(b.seq) {
+		if job.join == &b.join {
+			t.comp.deliver(job)
+		} else {
+			others = append(others, job)
+		}
+	}
+	for _, job := range slices.Backward(others) {
+		t.push(job)
+	}
 }

@@ -82,18 +82,17 @@ type Entry struct {
 func (e Entry) Run(fn func(*Task)) error {
 	c, err := e.Pool.begin(e.Limit)
 	if err == nil {
-		c.runRoot(e, fn)
+		c.run(e, fn)
 	}
 	return err
 }
 
+func (c *computation) run(e Entry, fn func(*Task)) {
+	c.root.raising(e.Raise, func() { c.runRoot(e, fn) })
+}
+
 func (c *computation) runRoot(e Entry, fn func(*Task)) {
-	defer func() {
-		c.end()
-		if f := c.root.takeFailure(); f != nil {
-			e.Raise(f)
-		}
-	}()
+	defer c.end()
 	by := c.runnerFor(c.pool.callers)
 	if by.lane != nil {
 		defer by.detach()

@@ -42,7 +42,7 @@ func (s *stage) spawn(t *Task, fn func(*Task)) (sync func()) {
 	} else {
 		ticket, id = t.Spawn(&c.Frame)
 	}
-	return func() { ticket.Sync(id) }
+	return func() { ticket.Sync(id, nil) }
 }
 
 // enter starts a thread that runs a computation.
@@ -128,7 +128,7 @@ func TestExploreStolenFrameIsReused(t *testing.T) {
 				}
 				ticket, id := t.Spawn(&c.Frame)
 				started.Wait()
-				if ticket.Sync(id); !ended || !c.Reset() {
+				if ticket.Sync(id, nil); !ended || !c.Reset() {
 					s.Failf("round %d: ended is %t, or the frame cannot be reused", round, ended)
 				}
 			}

@@ -30,9 +30,12 @@ func earlier(a, b *Failure) *Failure {
 	return a
 }
 
-// fail records f in j unless an earlier failure is there. Jobs of a failed join
-// are skipped.
+// fail records f, which may be nil, in j unless an earlier failure is there. Jobs
+// of a failed join are skipped.
 func (j *join) fail(f *Failure) {
+	if f == nil {
+		return
+	}
 	for {
 		old := j.failure.Load()
 		if earlier(old, f) == old || j.failure.CompareAndSwap(old, f) {
@@ -68,12 +71,17 @@ func (c *computation) rethrow(f *Failure) {
 	panic(f.Value)
 }
 
-// raise continues j's failure, if it has one. It is deferred, so that a panic
-// is not lost if the goroutine is exiting.
-func (c *computation) raise(j *join) {
-	if f := j.takeFailure(); f != nil {
-		c.rethrow(f)
-	}
+// raising calls fn and then gives the failure of j, if any, to raise. If fn ends
+// in a Goexit it still does so for a panic, which would otherwise be lost.
+func (j *join) raising(raise func(*Failure), fn func()) {
+	returned := false
+	defer func() {
+		if f := j.takeFailure(); f != nil && (returned || !f.Goexit) {
+			raise(f)
+		}
+	}()
+	fn()
+	returned = true
 }
 
 // Rethrow continues f in t.

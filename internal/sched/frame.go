@@ -50,9 +50,9 @@ func (t *Task) addFrame(f *Frame) *join {
 }
 
 // Sync waits for the published future id and returns its frame. If the child
-// failed, Sync raises the failure, or returns it if the future was a
+// failed, Sync raises the failure: through leave if the future was a
 // computation of its own.
-func (k *Ticket) Sync(id uint64) (*Frame, *Failure) {
+func (k *Ticket) Sync(id uint64, leave func(*Failure)) *Frame {
 	if k == nil {
 		panic("forkjoin: Sync of a zero Future, which was never spawned")
 	}
@@ -61,7 +61,8 @@ func (k *Ticket) Sync(id uint64) (*Frame, *Failure) {
 	}
 	f, t := k.frame, k.task
 	if t == nil {
-		return f, f.join.syncGuest()
+		f.join.syncGuest(leave)
+		return f
 	}
 	if t.Lent() {
 		panic("forkjoin: Sync in a loop body of a Future from before the loop; only the task that spawned it may sync it")
@@ -71,5 +72,5 @@ func (k *Ticket) Sync(id uint64) (*Frame, *Failure) {
 		t.comp.rethrow(failure)
 	}
 	t.foldViews()
-	return f, nil
+	return f
 }

@@ -104,30 +104,29 @@ func (g *Group) cancel(err error) {
 }
 
 // Sync waits for g's tasks, and resets g. If one of them failed, Sync raises
-// the failure, or returns it if t is nil.
-func (g *Group) Sync(t *Task) (failure *Failure, err error) {
+// the failure: through leave if t is nil.
+func (g *Group) Sync(t *Task, leave func(*Failure)) (err error) {
+	raise := leave
 	if t != nil {
 		t.Lent()
 		if g.contains(t) {
 			panic("forkjoin: Group.Sync called from one of the group's own tasks, which would wait for itself")
 		}
+		raise = t.Rethrow
 	}
-	insist(func() {
-		for {
+	var result join
+	result.raising(raise, func() {
+		insist(func() {
 			var b *batch
-			if b, err = g.next(); b == nil {
-				return
+			for b, err = g.next(); b != nil; b, err = g.next() {
+				b.sync(t, &result)
 			}
-			failure = earlier(failure, b.sync(t))
-		}
+		})
 	})
-	if failure != nil && t != nil {
-		t.comp.rethrow(failure)
-	}
 	if err == nil {
 		err = t.Context().Err()
 	}
-	return failure, err
+	return err
 }
 
 // contains reports whether t runs inside one of g's tasks.

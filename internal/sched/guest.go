@@ -69,19 +69,23 @@ func SpawnGuest(t *Task, pool func() *Pool, f *Frame) (*Ticket, uint64) {
 }
 
 // syncGuest is Ticket.Sync for a guest.
-func (j *join) syncGuest() *Failure {
+func (j *join) syncGuest(leave func(*Failure)) {
 	j.ticket.ID = 0
-	f := j.awaitGuest()
-	if f != nil && !j.more.entered {
-		j.more.comp.rethrow(f)
+	raise := j.more.comp.rethrow
+	if j.more.entered {
+		raise = leave
 	}
-	return f
+	var result join
+	result.raising(raise, func() { j.awaitGuest(&result) })
 }
 
 // awaitGuest waits for j with no Task to do it on, even through a Goexit, and
-// returns its failure.
-func (j *join) awaitGuest() *Failure {
-	defer j.dismissGuest()
+// moves its failure to result.
+func (j *join) awaitGuest(result *join) {
+	defer func() {
+		result.fail(j.takeFailure())
+		j.dismissGuest()
+	}()
 	c := j.more.comp
 	by := c.runnerFor(j.more.worker)
 	defer by.detach()
@@ -89,7 +93,6 @@ func (j *join) awaitGuest() *Failure {
 	if c.profile != nil {
 		c.profile.joined(j)
 	}
-	return j.takeFailure()
 }
 
 func (j *join) dismissGuest() {

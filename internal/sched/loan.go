@@ -36,9 +36,10 @@ func (t *Task) lend(l *loan, fn func()) {
 	}
 	t.stopInPlace()
 	t.loan = l
-	defer c.raise(&l.join)
-	defer t.reclaim(l)
-	t.try(&l.join, nil, fn)
+	l.raising(c.rethrow, func() {
+		defer t.reclaim(l)
+		t.try(&l.join, nil, fn)
+	})
 }
 
 // reclaim ends a loan. Its unsynced guests become ordinary children of t, or if
@@ -63,13 +64,14 @@ func (t *Task) Own(fn func(*Task)) {
 	c, l := t.comp, t.loan
 	l.share()
 	var result join
-	defer c.raise(&result)
-	by := c.runnerFor(t.worker)
-	defer by.detach()
-	own := c.newTask(&l.join, by)
-	defer own.release()
-	own.scope = &l.inner
-	own.try(&result, nil, func() { fn(own) })
+	result.raising(c.rethrow, func() {
+		by := c.runnerFor(t.worker)
+		defer by.detach()
+		own := c.newTask(&l.join, by)
+		defer own.release()
+		own.scope = &l.inner
+		own.try(&result, nil, func() { fn(own) })
+	})
 }
 
 // Lend calls fn with a Task of its own, while any goroutine that works for fn

@@ -91,7 +91,7 @@ func (e Entry) Measure(clock func() time.Duration, fn func(*Task)) Profile {
 		p := &profiler{clock: clock, overhead: overhead}
 		c, _ := pool.begin(0) // the pool is new and open
 		c.profile = p
-		c.runRoot(e, func(t *Task) {
+		c.run(e, func(t *Task) {
 			m := Mark{t.seq, t.open}
 			p.last = clock()
 			fn(t)
@@ -119,6 +119,6 @@ func forkNothing(t *Task) {
 		n := new(nothing)
 		n.Init(n)
 		ticket, id := t.Spawn(&n.Frame)
-		ticket.Sync(id)
+		ticket.Sync(id, nil)
 	}
 }

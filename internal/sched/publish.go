@@ -13,15 +13,15 @@ func (t *Task) publish(j *job) {
 		t.comp.launch(j)
 		return
 	}
-	if t.seat == nil {
-		t.takeSeat()
-	}
 	t.seq += 2
 	j.seq = t.seq
 	t.push(j)
 }
 
 func (t *Task) push(j *job) {
+	if t.seat == nil {
+		t.takeSeat()
+	}
 	if t.queue.push(j, &t.comp.pool.set) {
 		t.overflows++
 	}

@@ -37,7 +37,7 @@ func (l *loop) work(t *Task, lo, hi uint32) {
 	s.offer(t)
 	for lo < end && !l.stopped() {
 		l.runUnits(lo, end)
-		if t.mustMakeRoom() {
+		if t.within == &l.join && t.mustMakeRoom() {
 			return // the span's job is still out, for as long as any of it is left
 		}
 		block = min(4*block, l.maxBlock)

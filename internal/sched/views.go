@@ -115,10 +115,7 @@ func (t *Task) Gather(r *Reducer, fn func()) any {
 		t.views = t.views.without(r)
 	}()
 	var result join
-	func() {
-		defer t.comp.raise(&result)
-		t.try(&result, nil, fn)
-	}()
+	result.raising(t.comp.rethrow, func() { t.try(&result, nil, fn) })
 	return t.View(r)
 }
 
