@@ -149,3 +149,19 @@ func TestAPanicDuringGoexitIsNotLost(t *testing.T) {
 		}
 	}
 }
+
+func TestGoexitInTheImplicitSyncOfAFineForkEndsTheOtherChildren(t *testing.T) {
+	p := pooltest.New(t, 1)
+	skipped := make(chan bool)
+	go do(p, func(task *forkjoin.Task) {
+		afterBurst(task, func(task *forkjoin.Task) {
+			var g forkjoin.Group
+			defer func() { skipped <- g.Sync(task) != nil }()
+			forkjoin.Join(task, invoke, func(task *forkjoin.Task) {
+				g.Spawn(task, succeed)
+				forkjoin.Spawn(task, invoke, func(*forkjoin.Task) { goruntime.Goexit() })
+			}, func(*forkjoin.Task) {})
+		})
+	})
+	assert.True(t, <-skipped)
+}

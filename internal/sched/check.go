@@ -51,11 +51,11 @@ func (c *computation) launch(job *job) {
 	if alive <= checkParallel {
 		return
 	}
+	var giveUp <-chan time.Time
+	if alive <= checkPatient {
+		giveUp = time.After(checkPatience)
+	}
 	unordered(func() {
-		var giveUp <-chan time.Time
-		if alive <= checkPatient {
-			giveUp = time.After(checkPatience)
-		}
 		select {
 		case <-done:
 		case <-giveUp:

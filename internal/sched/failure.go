@@ -23,6 +23,8 @@ var failures atomic.Uint64
 // maxThrown bounds crew.thrown, where a panic that user code recovers stays.
 const maxThrown = 256
 
+func newGoexit() *Failure { return &Failure{Goexit: true, order: failures.Add(1)} }
+
 func earlier(a, b *Failure) *Failure {
 	if a == nil || b != nil && b.order < a.order {
 		return b

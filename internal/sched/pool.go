@@ -53,6 +53,10 @@ func (p *Pool) Init(set Settings) {
 	if set.Mode == Serial {
 		set.Workers = 1
 	}
+	if set.Mode == Check {
+		// The process's first timer runs a sync.Once, which must not order tasks.
+		time.NewTimer(checkPatience).Stop()
+	}
 	p.set = set
 	p.callers = &worker{busy: true}
 	p.workers = []*worker{p.callers}

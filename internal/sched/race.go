@@ -10,7 +10,7 @@ const raceSlowdown = 10
 
 // unordered calls fn, and keeps the race detector from taking the
 // synchronization in it as ordering anything. That hides no race: it leaves the
-// detector fewer excuses for one.
+// detector fewer excuses for one. So fn must touch only atomics and channels.
 func unordered(fn func()) {
 	runtime.RaceDisable()
 	fn()

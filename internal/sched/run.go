@@ -110,10 +110,21 @@ func (t *Task) resume(outer level) {
 
 // Settle is the implicit sync at the end of the child that was called at m.
 func (t *Task) Settle(m Mark) {
-	for t.newest != nil && t.newest.seq > m.seq {
-		if f := t.sync(t.newest); f != nil {
-			t.comp.rethrow(t.abandon(m, f))
+	returned := false
+	defer func() {
+		if returned {
+			return
 		}
+		if f := t.abandon(m, newGoexit()); !f.Goexit {
+			t.comp.rethrow(f)
+		}
+	}()
+	var f *Failure
+	for f == nil && t.newest != nil && t.newest.seq > m.seq {
+		f = t.sync(t.newest)
+	}
+	if returned = true; f != nil {
+		t.comp.rethrow(t.abandon(m, f))
 	}
 	t.voidTickets(m)
 }

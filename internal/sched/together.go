@@ -14,7 +14,7 @@ func (t *Task) Together(frames []*Frame) {
 	awaited := false
 	defer func() {
 		if !awaited { // a Goexit
-			failAll(frames, &Failure{Goexit: true, order: failures.Add(1)})
+			failAll(frames, newGoexit())
 			insist(func() { t.awaitAll(frames) })
 		}
 	}()
