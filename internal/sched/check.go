@@ -12,14 +12,17 @@ import (
 // In check mode each job runs on a new goroutine, with a new Task. The race
 // detector then sees the go statement and the join's gate, and nothing else
 // that could order two parallel tasks.
+//
+// The detector can miss two accesses made at the same instant, and forgets much
+// when hundreds of goroutines are alive. So a spawner waits for its child at
+// once, in a way that the detector does not take for a join. The child may be
+// waiting for a sibling, though, so if no task starts or ends for a while the
+// spawner goes on.
 const (
-	// With more goroutines alive than checkParallel, a spawner waits for its
-	// child at once, in a way that the detector does not take for a join. Up to
-	// checkPatient, it gives up after checkPatience: the child may be waiting
-	// for a sibling's cancellation.
-	checkParallel = 64
-	checkPatient  = 1024
-	checkPatience = 10 * time.Millisecond
+	// That while is checkHaste with up to checkFew goroutines alive,
+	// checkPatience with up to checkMany, and for ever with more.
+	checkFew, checkHaste     = 64, 2 * time.Millisecond
+	checkMany, checkPatience = 1024, 20 * time.Millisecond
 	// With more than checkAlive, the child runs on its spawner's goroutine,
 	// unchecked.
 	checkAlive = 4096
@@ -27,40 +30,57 @@ const (
 	checkPieces = 256
 )
 
-// checking counts the process's check-mode goroutines.
-var checking atomic.Int32
+// checking counts the process's check-mode goroutines, and checkEvents their
+// starts and ends.
+var checking, checkEvents atomic.Int32
+
+func countChecking(change int32) (alive int32) {
+	unordered(func() {
+		checkEvents.Add(1)
+		alive = checking.Add(change)
+	})
+	return alive
+}
 
 // launch is publish in check mode.
 func (c *computation) launch(job *job) {
 	by := runner{worker: c.pool.callers}
-	var alive int32
-	unordered(func() { alive = checking.Add(1) })
+	alive := countChecking(1)
 	if alive > checkAlive {
-		unordered(func() { checking.Add(-1) })
+		countChecking(-1)
 		c.execute(job, by, nil)
 		return
 	}
 	done := make(chan struct{})
 	go func() {
-		defer unordered(func() {
-			checking.Add(-1)
-			close(done)
-		})
+		defer unordered(func() { close(done) })
+		defer countChecking(-1)
 		c.execute(job, by, nil)
 	}()
-	if alive <= checkParallel {
-		return
+	switch {
+	case alive > checkMany:
+		unordered(func() { <-done })
+	case alive > checkFew:
+		outlast(done, checkPatience)
+	case !inBubble(): // where waiting would move the clock
+		outlast(done, checkHaste)
 	}
-	var giveUp <-chan time.Time
-	if alive <= checkPatient {
-		giveUp = time.After(checkPatience)
+}
+
+// outlast waits until done is closed, or nothing has happened for patience.
+func outlast(done <-chan struct{}, patience time.Duration) {
+	for over := false; !over; {
+		giveUp := time.After(patience)
+		unordered(func() {
+			events := checkEvents.Load()
+			select {
+			case <-done:
+				over = true
+			case <-giveUp:
+				over = checkEvents.Load() == events
+			}
+		})
 	}
-	unordered(func() {
-		select {
-		case <-done:
-		case <-giveUp:
-		}
-	})
 }
 
 // anyOwner owns the Tasks made past checkAlive. Their goroutine's stack grows
