@@ -25,8 +25,8 @@ type Profile struct {
 // Measure is like [Run], and also returns the computation's profile.
 //
 // It runs every task on the calling goroutine, each child at its fork, and
-// reads the clock around each. The cost of that is taken off, but code that
-// runs for less than about 100 ns between forks is lost in the error. Anything
+// reads the clock around each. Most of the cost of that is taken off, but about
+// 40 ns for each fork stay in the work, which swamps very fine tasks. Anything
 // that pauses the goroutine adds to the span. Computations that fn starts on a
 // nil task count as serial code.
 func Measure[A, R any](fn func(*Task, A) R, arg A) (R, Profile) { return measure(nil, fn, arg) }

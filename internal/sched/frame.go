@@ -17,11 +17,15 @@ func (f *Frame) Init(body Body) {
 func (f *Frame) Body() Body { return f.job.body }
 
 // Reset readies a synced frame for reuse, if it can: one that was stolen and
-// forked in turn may still be on a thief's path up through the joins.
+// forked in turn may still be on a thief's path up through the joins. Nor is
+// a guest reused.
 func (f *Frame) Reset() bool {
 	j := &f.join
-	if !j.takenBack && !j.childless || j.more != nil {
+	if !j.takenBack && !j.childless || j.more != nil && j.more.comp != nil {
 		return false
+	}
+	if j.more != nil {
+		j.more.end = path{}
 	}
 	if j.childless {
 		// Its thief may yet read watched. At worst that wakes a sleeper in vain.

@@ -101,24 +101,36 @@ func (e Entry) Measure(clock func() time.Duration, fn func(*Task)) Profile {
 		return p
 	}
 	// The cost of a tick is that of a program that only forks, at its quickest.
-	overhead := time.Duration(math.MaxInt64)
+	overhead, empty := time.Duration(math.MaxInt64), newEmptyTree(9)
 	for range 16 {
-		p := measure(0, forkNothing)
+		p := measure(0, empty.Run)
 		overhead = min(overhead, p.Work/time.Duration(p.ticks))
 	}
 	return measure(overhead, fn).Profile
 }
 
-type nothing struct{ Frame }
+// An emptyTree is a recursion that does nothing but fork. It has one frame for
+// each depth.
+type emptyTree struct {
+	Frame
+	below *emptyTree
+}
 
-func (*nothing) Run(*Task) {}
-func (*nothing) Func() any { return nil }
+func newEmptyTree(depth int) *emptyTree {
+	if depth == 0 {
+		return nil
+	}
+	e := &emptyTree{below: newEmptyTree(depth - 1)}
+	e.Init(e)
+	return e
+}
 
-func forkNothing(t *Task) {
-	for range 64 {
-		n := new(nothing)
-		n.Init(n)
-		ticket, id := t.Spawn(&n.Frame)
-		ticket.Sync(id, nil)
+func (e *emptyTree) Func() any { return nil }
+
+func (e *emptyTree) Run(t *Task) {
+	if child := e.below; child != nil {
+		ticket, id := t.Spawn(&child.Frame)
+		child.Run(t)
+		ticket.Sync(id, nil).Reset()
 	}
 }
