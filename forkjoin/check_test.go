@@ -112,3 +112,15 @@ func TestCheckModeLetsManyTasksWaitForACancellation(t *testing.T) {
 		assert.Equal(t, errLast, g.Sync(task))
 	})
 }
+
+// A spawner may reuse a frame the moment that it finishes, while the child's
+// goroutine is still on its way out.
+func TestCheckModeReusesFrames(t *testing.T) {
+	do(checkPool(t), func(task *forkjoin.Task) {
+		for i := range 300 {
+			require.Equal(t, 2*i, forkjoin.Spawn(task, double, i).Sync())
+			x, y := forkjoin.Join(task, double, i, -i)
+			require.Equal(t, [2]int{2 * i, -2 * i}, [2]int{x, y})
+		}
+	})
+}

@@ -106,14 +106,14 @@ func (j *join) add(c *computation) {
 	unorderedIf(c.mode == Check, func() { j.left.Add(1) })
 }
 
-// finish gives up one of j's counts.
+// finish gives up one of j's counts. Once the last is gone the spawner may reuse
+// j, so after that it touches only j's atomics.
 func (c *computation) finish(j *join) {
-	if j.left.Add(-1) >= 0 {
-		return
-	}
 	if c.mode == Check {
-		j.more.gate.Set()
-	} else if j.watched.Load() {
+		if gate := j.more.gate; j.left.Add(-1) < 0 {
+			gate.Set()
+		}
+	} else if j.left.Add(-1) < 0 && j.watched.Load() {
 		c.lock()
 		defer c.mu.Unlock()
 		c.wakeAll(j)

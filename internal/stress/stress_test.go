@@ -59,15 +59,20 @@ func TestStress(t *testing.T) {
 }
 
 func randomConfig(r *rand.Rand) runtime.Config {
-	return runtime.Config{
+	const fast = runtime.ModeFast
+	config := runtime.Config{
 		Workers:   pick(r, 1, 2, 2, 3, 4, 8, 17),
 		Deque:     pick(r, pooltest.Kinds...),
 		DequeSize: pick(r, 0, 0, 1, 2, 5),
 		Spin:      pick(r, 0, 0, 1, 1, 4),
 		Yield:     pick(r, runtime.YieldAuto, runtime.YieldAuto, runtime.YieldGo, runtime.YieldNone),
-		Mode:      pick(r, runtime.ModeFast, runtime.ModeFast, runtime.ModeFast, runtime.ModeFast, runtime.ModeEager, runtime.ModeSerial),
+		Mode:      pick(r, fast, fast, fast, fast, runtime.ModeEager, runtime.ModeSerial),
 		Seed:      r.Uint64(),
 	}
+	if r.IntN(25) == 0 { // seldom, because a round of it takes as long as twenty others
+		config.Mode = runtime.ModeCheck
+	}
+	return config
 }
 
 // round runs programs from several goroutines on one new pool.
