@@ -18,8 +18,14 @@ type groupTask struct {
 	fn func(*Task) error
 }
 
-func (gt *groupTask) Run(t *sched.Task) { gt.Call(func() error { return gt.fn((*Task)(t)) }) }
-func (gt *groupTask) Func() any         { return gt.fn }
+// Run lets go of fn, because a deque may keep a job long after it was stolen.
+func (gt *groupTask) Run(t *sched.Task) {
+	fn := gt.fn
+	gt.fn = nil
+	gt.Call(func() error { return fn((*Task)(t)) })
+}
+
+func (gt *groupTask) Func() any { return gt.fn }
 
 // Spawn adds fn to the group, as a child of t. It is safe for concurrent use.
 //

@@ -75,7 +75,7 @@ type pipeline[T, U any] struct {
 }
 
 type element[T, U any] struct {
-	next     *element[T, U] // written under pipeline.mu
+	next     *element[T, U] // under pipeline.mu, until it is done
 	in       T
 	out      U
 	err      error
@@ -163,7 +163,8 @@ func (p *pipeline[T, U]) deliver() bool {
 			p.compute(other)
 		}
 	}
-	p.oldest = e.next
+	// Cut the link, or a helper that stalls holding e would keep all that follow.
+	p.oldest, e.next = e.next, nil
 	p.queued--
 	return e.returned && p.yield(e.out, e.err) && e.err == nil
 }

@@ -7,7 +7,8 @@ import (
 // A Body is the work of a job.
 type Body interface {
 	Run(t *Task)
-	// Func returns the user's function, which names the job in traces.
+	// Func returns the user's function, which names the job in traces. It is
+	// not called once Run has been.
 	Func() any
 }
 

@@ -54,6 +54,7 @@ func (t *Task) Loop(r *Range) {
 	if l.Grain < 1 {
 		l.Grain = t.comp.pool.set.Grain
 	}
+	defer func() { l.Range = Range{} }() // a deque may keep a span long after it was stolen
 	var g guess
 	t.lend(&l.loan, func() { g = l.start(t) })
 	g.finish()

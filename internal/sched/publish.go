@@ -22,7 +22,7 @@ func (t *Task) push(j *job) {
 	if t.seat == nil {
 		t.takeSeat()
 	}
-	if t.queue.push(j, &t.comp.pool.set) {
+	if t.queue.push(j, t.surplus(), &t.comp.pool.set) {
 		t.overflows++
 	}
 	t.pushed++

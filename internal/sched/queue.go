@@ -1,6 +1,8 @@
 package sched
 
 import (
+	"slices"
+
 	"github.com/filch/filch/deque"
 	"github.com/filch/filch/internal/xsync"
 )
@@ -50,12 +52,35 @@ func (q *queue) init(set *Settings) {
 	q.newest = &q.first
 }
 
-// push adds the newest job and reports whether it overflowed.
-func (q *queue) push(j *job, set *Settings) bool {
+// push adds the newest job and reports whether it overflowed. The queue holds
+// at most held jobs. Thieves may find it empty meanwhile, so the caller must
+// signal afterwards.
+func (q *queue) push(j *job, held uint32, set *Settings) bool {
+	if !q.newest.PushBottom(j) {
+		if held < uint32(q.newest.slots/2) {
+			q.compact(set)
+		}
+		q.add(j, set)
+	}
+	return q.newest.overflow
+}
+
+func (q *queue) add(j *job, set *Settings) {
 	for !q.newest.PushBottom(j) {
 		q.newest = q.newest.next(set)
 	}
-	return q.newest.overflow
+}
+
+// compact frees the slots of stolen jobs, which only popping does. Without it,
+// a task that feeds thieves and seldom syncs would go through every tier.
+func (q *queue) compact(set *Settings) {
+	jobs := make([]*job, 0, firstTier/2)
+	for j := q.pop(); j != nil; j = q.pop() {
+		jobs = append(jobs, j)
+	}
+	for _, j := range slices.Backward(jobs) {
+		q.add(j, set)
+	}
 }
 
 func (t *tier) next(set *Settings) *tier {

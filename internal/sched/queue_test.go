@@ -17,7 +17,7 @@ func TestAQueueKeepsItsOrderAcrossTiers(t *testing.T) {
 			for range 2 {
 				jobs, overflows := make([]job, n), 0
 				for i := range jobs {
-					if q.push(&jobs[i], set) {
+					if q.push(&jobs[i], uint32(i), set) {
 						overflows++
 					}
 				}
@@ -28,6 +28,29 @@ func TestAQueueKeepsItsOrderAcrossTiers(t *testing.T) {
 				assert.Nil(t, q.steal())
 				assert.Nil(t, q.pop())
 			}
+		}
+	}
+}
+
+func TestAQueueThatIsOnlyStolenFromDoesNotGrow(t *testing.T) {
+	const size = 32768
+	for _, kind := range []Deque{ABP, DCASArray} {
+		for backlog, slots := range map[int]int{1: firstTier, firstTier/2 - 1: firstTier, 500: tierGrowth * firstTier} {
+			var q queue
+			set := &Settings{Deque: kind, DequeSize: size}
+			q.init(set)
+			jobs := make([]job, 5000)
+			for i := range jobs {
+				require.False(t, q.push(&jobs[i], uint32(min(i, backlog)), set))
+				if i >= backlog {
+					require.True(t, q.steal() == &jobs[i-backlog], "%s, backlog %d, job %d", kind, backlog, i)
+				}
+			}
+			last := &q.first
+			for last.newer.Load() != nil {
+				last = last.newer.Load()
+			}
+			assert.Equal(t, slots, last.slots, "%s, backlog %d", kind, backlog)
 		}
 	}
 }
