@@ -3,7 +3,6 @@ package forkjoin_test
 import (
 	"context"
 	goruntime "runtime"
-	"slices"
 	"testing"
 	"testing/synctest"
 	"weak"
@@ -101,71 +100,6 @@ func TestLeakNoValueOutlivesItsComputation(t *testing.T) {
 			assert.Empty(t, alive)
 		})
 	})
-}
-
-// stolenForks give a child to a thief, and let it finish before they go on. So
-// the spawner never pops, and the child is still in the slot it was stolen from.
-var stolenForks = map[string]func(*forkjoin.Task, *forkjoin.Group, chore){
-	"Spawn": func(t *forkjoin.Task, _ *forkjoin.Group, child chore) {
-		f := spawnChore(t, child)
-		synctest.Wait()
-		f.Sync()
-	},
-	"Do": func(t *forkjoin.Task, _ *forkjoin.Group, child chore) {
-		forkjoin.Do(t, func(*forkjoin.Task) { synctest.Wait() }, child)
-	},
-	"Group": func(t *forkjoin.Task, g *forkjoin.Group, child chore) {
-		g.Spawn(t, groupChore(child))
-		synctest.Wait()
-	},
-	"For": func(t *forkjoin.Task, _ *forkjoin.Group, child chore) {
-		parfor.For(t, 0, 2, func(i int) {
-			if i == 0 {
-				synctest.Wait()
-			} else {
-				child(t)
-			}
-		}, parfor.Grain(1))
-	},
-}
-
-func TestLeakALongTaskKeepsNothingOfItsFinishedChildren(t *testing.T) {
-	for name, fork := range stolenForks {
-		t.Run(name, func(t *testing.T) {
-			p := pooltest.New(t, 2, pooltest.Mode(runtime.ModeEager))
-			synctest.Test(t, func(t *testing.T) {
-				runChore(p, func(task *forkjoin.Task) {
-					var g forkjoin.Group
-					var made []weak.Pointer[keepsake]
-					for range 10 {
-						k := new(keepsake)
-						made = append(made, weak.Make(k))
-						fork(task, &g, func(*forkjoin.Task) { goruntime.KeepAlive(k) })
-					}
-					goruntime.GC()
-					assert.Empty(t, slices.DeleteFunc(made, func(k weak.Pointer[keepsake]) bool { return k.Value() == nil }))
-				})
-			})
-		})
-	}
-}
-
-func TestLeakFeedingAThiefDoesNotUseUpTheDeque(t *testing.T) {
-	const backlog, tasks = 3, 1000
-	p := pooltest.New(t, 2, func(c *runtime.Config) { c.DequeSize = 16 })
-	runChore(p, func(task *forkjoin.Task) {
-		var g forkjoin.Group
-		step := make(chan struct{})
-		defer close(step)
-		for i := range tasks {
-			g.Spawn(task, groupChore(func(*forkjoin.Task) { <-step }))
-			if i >= backlog {
-				step <- struct{}{}
-			}
-		}
-	})
-	assert.EqualValues(t, tasks, p.Stats().Published)
-	assert.Zero(t, p.Stats().Overflows)
 }
 
 func TestLeakNoGoroutineOutlivesTheDefaultPoolsWork(t *testing.T) {

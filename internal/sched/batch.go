@@ -80,13 +80,25 @@ func (t *Task) dropBatch(b *batch) {
 	} else {
 		t.level.batches = b.olderBatch
 	}
+	b.olderBatch, b.newerBatch = nil, nil
 }
 
-// retireSynced retires the task's newest batches that others have synced.
+// retireSynced retires the task's batches that others have synced. After each
+// look it skips as many calls as there are batches left, to keep the cost constant.
 func (t *Task) retireSynced() {
-	for b := t.level.batches; b != nil && b.storage.synced.Load(); b = t.level.batches {
-		t.dropBatch(b)
-		t.retire(&b.join)
+	if t.level.skips > 0 {
+		t.level.skips--
+		return
+	}
+	for b := t.level.batches; b != nil; {
+		older := b.olderBatch
+		if b.storage.synced.Load() {
+			t.dropBatch(b)
+			t.retire(&b.join)
+		} else {
+			t.level.skips++
+		}
+		b = older
 	}
 }
 

@@ -73,6 +73,7 @@ func (k *Ticket) Sync(id uint64, leave func(*Failure)) *Frame {
 	}
 	t.await(&f.join)
 	if failure := t.retire(&f.join); failure != nil {
+		t.sweep()
 		t.comp.rethrow(failure)
 	}
 	t.foldViews()

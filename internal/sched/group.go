@@ -75,8 +75,15 @@ func (g *Group) enrol(t *Task, pool func() *Pool) *batch {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if n := len(g.batches); n > 0 {
-		if b := g.batches[n-1]; b.madeBy(t) && b.tryAdd() {
-			return b
+		// The batches of a guest are listed only here.
+		mine := g.batches[n-1:]
+		if t == nil || t.loan != nil {
+			mine = g.batches
+		}
+		for _, b := range slices.Backward(mine) {
+			if b.madeBy(t) && b.tryAdd() {
+				return b
+			}
 		}
 		if b := t.batchIn(g); b != nil && b.tryAdd() {
 			return b

@@ -46,6 +46,14 @@ func (t *Task) pop(seq uint64) *job {
 	return j
 }
 
+// sweep makes a deque that thieves have emptied let go of their jobs. It follows
+// the end of a child that may still refer to the user's values.
+func (t *Task) sweep() {
+	if t.surplus() == 0 {
+		t.pop(0)
+	}
+}
+
 // start publishes a spawned job, or in serial mode runs it.
 func (t *Task) start(j *job) {
 	if t.comp.mode != Serial {

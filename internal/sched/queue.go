@@ -56,7 +56,7 @@ func (q *queue) init(set *Settings) {
 // at most held jobs. Thieves may find it empty meanwhile, so the caller must
 // signal afterwards.
 func (q *queue) push(j *job, held uint32, set *Settings) bool {
-	if !q.newest.PushBottom(j) {
+	if q.newest.overflow || !q.newest.PushBottom(j) {
 		if held < uint32(q.newest.slots/2) {
 			q.compact(set)
 		}
@@ -72,7 +72,8 @@ func (q *queue) add(j *job, set *Settings) {
 }
 
 // compact frees the slots of stolen jobs, which only popping does. Without it,
-// a task that feeds thieves and seldom syncs would go through every tier.
+// a task that feeds thieves and seldom syncs would go through every tier, and
+// never come back from the last.
 func (q *queue) compact(set *Settings) {
 	jobs := make([]*job, 0, firstTier/2)
 	for j := q.pop(); j != nil; j = q.pop() {

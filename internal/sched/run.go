@@ -155,6 +155,7 @@ func (t *Task) sync(j *join) *Failure {
 	} else {
 		t.await(j)
 	}
+	t.sweep()
 	return t.retire(j)
 }
 

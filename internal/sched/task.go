@@ -29,6 +29,7 @@ type Task struct {
 	newest    *join // the pending list: published children not yet synced
 	level     level
 	views     *views
+	unfolded  *join  // it was the last to be passed the views of an older join
 	owner     uint64 // in check mode, the owning goroutine
 	pace      pace
 	shelves   []any
@@ -65,6 +66,7 @@ type Task struct {
 type level struct {
 	seq     uint64
 	batches *batch // the newest of those that it has pending
+	skips   int    // see retireSynced
 }
 
 // A runner says where the events of a goroutine are counted and traced.
@@ -121,7 +123,7 @@ func (t *Task) release() {
 	}
 	t.stopInPlace()
 	t.flushCounts()
-	t.comp, t.scope, t.views = nil, nil, nil
+	t.comp, t.scope, t.views, t.unfolded = nil, nil, nil, nil
 	if t.unseat() && t.owner == 0 && !t.leaked && len(t.tickets) <= maxIdleTickets {
 		t.within, t.runner = nil, runner{}
 		c.pool.tasks.Put(t)

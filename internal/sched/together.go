@@ -37,6 +37,7 @@ func (t *Task) Together(frames []*Frame) {
 		t.views = concat(t.views, results)
 	}
 	if failure != nil {
+		t.sweep()
 		t.comp.rethrow(failure)
 	}
 	t.foldViews()

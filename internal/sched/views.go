@@ -54,14 +54,26 @@ func (t *Task) keepViews(j *join) {
 func (t *Task) passViews(j *join) {
 	next := &t.views
 	if j.newer != nil {
-		next = &j.newer.before
+		next, t.unfolded = &j.newer.before, j.newer
 	}
 	*next = concat(concat(j.before, j.result), *next)
 	j.before, j.result = nil, nil
 }
 
-// foldViews merges t's views down to one for each reducer.
+// foldViews merges t's views down to one for each reducer. It does the same to
+// those last passed on, which would pile up in a task that always has a child.
 func (t *Task) foldViews() {
+	if t.views != nil || t.unfolded != nil {
+		t.fold()
+	}
+}
+
+func (t *Task) fold() {
+	if j := t.unfolded; j != nil {
+		if t.unfolded = nil; j.before != nil && !j.before.folded {
+			j.before.fold()
+		}
+	}
 	if t.views != nil && !t.views.folded {
 		t.views.fold()
 	}
