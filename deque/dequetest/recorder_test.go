@@ -43,10 +43,19 @@ func TestRecorderRejectsTheWrongKind(t *testing.T) {
 	assert.PanicsWithValue(t, "dequetest: Client.Pop: Enqueue is not a pop", func() { c.Pop(dequetest.Enqueue, nothing) })
 }
 
+// AllocsPerRun counts the runtime's allocations too, so it needs many runs to
+// tell them from ours. Each run fills a client of its own to the last call.
 func TestRecordingDoesNotAllocate(t *testing.T) {
-	c := new(dequetest.Recorder[int]).Client(4000)
-	assert.Zero(t, testing.AllocsPerRun(1, func() {
-		for i := range 1000 {
+	const runs, pairs = 100, 100
+	var rec dequetest.Recorder[int]
+	clients := make([]*dequetest.Client[int], 1+runs)
+	for i := range clients {
+		clients[i] = rec.Client(2 * pairs)
+	}
+	assert.Zero(t, testing.AllocsPerRun(runs, func() {
+		c := clients[0]
+		clients = clients[1:]
+		for i := range pairs {
 			c.Push(dequetest.Enqueue, i, accept)
 			c.Pop(dequetest.Dequeue, nothing)
 		}

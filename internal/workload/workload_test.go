@@ -49,7 +49,9 @@ func TestUTS(t *testing.T) {
 }
 
 func TestUTSDoesNotAllocate(t *testing.T) {
-	assert.Zero(t, testing.AllocsPerRun(1, func() { Count(T1Small.Root()) }))
+	tree := geometric(4, 3, 19, Size{})
+	assert.Greater(t, Count(tree.Root()).Nodes, 100)
+	assert.Zero(t, testing.AllocsPerRun(100, func() { Count(tree.Root()) }))
 }
 
 func TestMultiplyMatchesTheDefinition(t *testing.T) {
