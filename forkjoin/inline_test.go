@@ -28,7 +28,7 @@ func TestTheFastPathIsInlinedInUsersPrograms(t *testing.T) {
 		`forkjoin\.Spawn\[go\.shape.*`: {"Settle", "publish"},
 		`forkjoin\.Join\[go\.shape.*`:  {"Settle", "join"},
 	} {
-		out, err := exec.Command("go", "tool", "objdump", "-s", symbol, program).CombinedOutput()
+		out, err := exec.Command("go", "run", "cmd/objdump", "-s", symbol, program).CombinedOutput()
 		require.NoError(t, err, "%s", out)
 		var calls []string
 		for _, call := range regexp.MustCompile(`CALL (?:github|main|sync)[^\[\s]*\.(\w+)`).FindAllSubmatch(out, -1) {

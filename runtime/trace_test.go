@@ -126,7 +126,7 @@ func TestStolenTasksAreRegionsInGoTraces(t *testing.T) {
 	trace.Stop()
 	path := filepath.Join(t.TempDir(), "go.trace")
 	require.NoError(t, os.WriteFile(path, out.Bytes(), 0o600))
-	events, err := exec.Command("go", "tool", "trace", "-d=parsed", path).CombinedOutput()
+	events, err := exec.Command("go", "run", "cmd/trace", "-d=parsed", path).CombinedOutput()
 	require.NoError(t, err, "%s", events)
 	assert.Regexp(t, `RegionBegin .*runtime_test\.tracedChild`, string(events))
 	assert.Regexp(t, `RegionEnd .*runtime_test\.tracedChild`, string(events))
