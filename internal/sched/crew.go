@@ -132,10 +132,12 @@ func (c *computation) findPlaces(want int32, wait bool) *standby {
 	return nil
 }
 
+// addPlaces changes spare last. A signal that finds a spare place gone must also
+// find that it may ask for it again.
 func (c *computation) addPlaces(n int) {
 	c.crew.places += n
-	c.spare.Add(int32(n))
 	c.updateCapped()
+	c.spare.Add(int32(n))
 }
 
 // returnPlaces gives back the spare places that no running helper accounts for.

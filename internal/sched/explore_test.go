@@ -193,6 +193,19 @@ func TestExploreBlockLendsThePlace(t *testing.T) {
 	})
 }
 
+// Block stands back for a searching helper and gives its place to the pool, as
+// that helper passes the wake-up on.
+func TestExploreBlockAgainstAThiefsSignal(t *testing.T) {
+	onStage(t, 2, 1, 2, func(s *stage) {
+		s.enter("root", func(t *Task) {
+			ran := xsync.NewEvent()
+			s.spawn(t, func(*Task) { ran.Wait() })
+			s.spawn(t, func(*Task) { ran.Set() })
+			t.Block(ran.Wait)
+		})
+	})
+}
+
 func TestExploreGuestIsTakenOnce(t *testing.T) {
 	onStage(t, 2, 3, 4, func(s *stage) {
 		s.Go("caller", func() { s.spawn(nil, idle)() })

@@ -128,6 +128,13 @@ var bugs = []bug{
 		pkg:  "./internal/sched", test: "TestExploreTwoJobsWakeTwoHelpers", reason: lostWakeUp,
 	},
 	{
+		name: "a spare place is given back before it may be asked for again",
+		file: "internal/sched/crew.go",
+		good: "c.updateCapped()\n\tc.spare.Add(int32(n))",
+		bad:  "c.spare.Add(int32(n))\nc.updateCapped()",
+		pkg:  "./internal/sched", test: "TestExploreBlockAgainstAThiefsSignal", reason: lostWakeUp,
+	},
+	{
 		name: "a Task is reused while a thief looks at it",
 		file: "internal/sched/seat.go",
 		good: "return t.visitors.Load() == 0",
