@@ -7,6 +7,7 @@ package pooltest
 
 import (
 	"fmt"
+	"os"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -47,10 +48,16 @@ func Sizes(t *testing.T, least int, test func(*testing.T, *runtime.Pool), edits 
 	}
 }
 
-// Deques is Sizes on every kind of deque.
+// Deques is Sizes on every kind of deque, or on the one in FORKJOIN_DEQUE.
 func Deques(t *testing.T, least int, test func(*testing.T, *runtime.Pool), edits ...func(*runtime.Config)) {
 	t.Helper()
-	for _, kind := range Kinds {
+	kinds := Kinds
+	if os.Getenv("FORKJOIN_DEQUE") != "" {
+		c, err := runtime.ConfigFromEnv()
+		require.NoError(t, err)
+		kinds = []runtime.Deque{c.Deque}
+	}
+	for _, kind := range kinds {
 		t.Run(string(kind), func(t *testing.T) {
 			Sizes(t, least, test, append(edits[:len(edits):len(edits)], func(c *runtime.Config) { c.Deque = kind })...)
 		})
