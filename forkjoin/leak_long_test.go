@@ -184,17 +184,14 @@ func TestLeakALongTaskNeedsConstantMemory(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				runChore(p, func(task *forkjoin.Task) {
 					loop(task, func(step func()) {
-						liveAfter := func(steps int) int64 {
+						liveAfter := func(steps int) float64 {
 							for range steps {
 								step()
 							}
-							var m goruntime.MemStats
-							goruntime.GC()
-							goruntime.ReadMemStats(&m)
-							return int64(m.HeapAlloc)
+							return liveHeap()
 						}
 						before := liveAfter(steps / 10)
-						assert.Less(t, liveAfter(steps)-before, int64(16*steps))
+						assert.Less(t, liveAfter(steps)-before, float64(16*steps))
 					})
 				})
 			})
