@@ -27,8 +27,8 @@
 // what happened. They report errors through [Scenario.Failf] rather than the
 // testing.T, which knows nothing of schedules.
 //
-// A scenario must depend on the schedule alone: no clock, unseeded random
-// number, map order or state left by an earlier schedule. Its threads must
+// A scenario must depend on the schedule alone: no clock but xsync's, unseeded
+// random number, map order or state left by an earlier schedule. Its threads must
 // wait only through xsync. No other goroutine may use xsync during a search,
 // which rules out t.Parallel.
 //

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/filch/filch/internal/xsync"
 )
@@ -38,6 +39,7 @@ type run struct {
 	freeYields  int
 	pruned      bool // a bound ruled out a move
 	clock       int64
+	time        time.Duration // what xsync.Now returns
 	failure     *Failure
 }
 

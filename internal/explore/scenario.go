@@ -2,7 +2,10 @@
 
 package explore
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
 
 // A Scenario is the set of threads and checks of one schedule.
 type Scenario struct{ run *run }
@@ -40,6 +43,9 @@ func (s *Scenario) Logf(format string, args ...any) {
 		tr.note(fmt.Sprintf(format, args...))
 	}
 }
+
+// Pass moves the clock of xsync.Now, which otherwise stands still at zero.
+func (s *Scenario) Pass(d time.Duration) { s.run.time += d }
 
 // Now reads a logical clock. Each reading is positive and greater than all
 // earlier ones. Use [Scenario.Timed] for the operations of a history.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"runtime/debug"
+	"time"
 
 	"github.com/filch/filch/internal/xsync"
 )
@@ -127,6 +128,19 @@ func (r *run) Start(fn func()) {
 	if t := r.add("", fn); t != nil {
 		r.launch(t)
 	}
+}
+
+// Clock implements [xsync.Scheduler].
+func (r *run) Clock() time.Duration { return r.time }
+
+// After implements [xsync.Scheduler]. A timer may fire at any step, however long
+// it was set for.
+func (r *run) After(_ time.Duration, wanted func() bool, fn func()) {
+	r.Start(func() {
+		if r.Step(xsync.OpGo, nil); wanted() {
+			fn()
+		}
+	})
 }
 
 // InThread implements [xsync.Scheduler].

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/filch/filch/internal/goid"
+
+	"github.com/filch/filch/internal/xsync"
 )
 
 // In check mode each job runs on a new goroutine, with a new Task. The race
@@ -35,7 +37,7 @@ const (
 var checking, checkEvents atomic.Int32
 
 func countChecking(change int32) (alive int32) {
-	unordered(func() {
+	xsync.Unordered(func() {
 		checkEvents.Add(1)
 		alive = checking.Add(change)
 	})
@@ -53,16 +55,16 @@ func (c *computation) launch(job *job) {
 	}
 	done := make(chan struct{})
 	go func() {
-		defer unordered(func() { close(done) })
+		defer xsync.Unordered(func() { close(done) })
 		defer countChecking(-1)
 		c.execute(job, by, nil)
 	}()
 	switch {
 	case alive > checkMany:
-		unordered(func() { <-done })
+		xsync.Unordered(func() { <-done })
 	case alive > checkFew:
 		outlast(done, checkPatience)
-	case !inBubble(): // where waiting would move the clock
+	case !xsync.InBubble(): // where waiting would move the clock
 		outlast(done, checkHaste)
 	}
 }
@@ -71,7 +73,7 @@ func (c *computation) launch(job *job) {
 func outlast(done <-chan struct{}, patience time.Duration) {
 	for over := false; !over; {
 		giveUp := time.After(patience)
-		unordered(func() {
+		xsync.Unordered(func() {
 			events := checkEvents.Load()
 			select {
 			case <-done:
@@ -89,7 +91,7 @@ const anyOwner = math.MaxUint64
 
 func newOwner() uint64 {
 	var alive int32
-	if unordered(func() { alive = checking.Load() }); alive >= checkAlive {
+	if xsync.Unordered(func() { alive = checking.Load() }); alive >= checkAlive {
 		return anyOwner
 	}
 	return goid.Current()
@@ -126,7 +128,7 @@ func (l *loop) check(t *Task) {
 
 func unorderedIf(hide bool, fn func()) {
 	if hide {
-		unordered(fn)
+		xsync.Unordered(fn)
 	} else {
 		fn()
 	}

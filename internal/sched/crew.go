@@ -29,7 +29,7 @@ type crew struct {
 func (c *computation) lock() *crew {
 	c.mu.Lock()
 	if c.crew == nil {
-		c.crew = &crew{bubbled: inBubble()}
+		c.crew = &crew{bubbled: xsync.InBubble()}
 		c.crewed.Store(true)
 		c.pool.Workers() // from here on the size matters: read it afresh
 		c.updateCapped()
@@ -94,7 +94,7 @@ func (c *computation) recruit(from *join) {
 	}
 	c.mu.Unlock()
 	if start != nil {
-		c.launched.Store(int64(now()))
+		c.launched.Store(int64(xsync.Now()))
 		c.pool.launch(start)
 	}
 }

@@ -1,5 +1,7 @@
 package sched
 
+import "github.com/filch/filch/internal/xsync"
+
 // A guest is a join whose spawner has no Task of its own. Its jobs go through
 // its inbox. Spawned on a lent Task it is listed by the loan; spawned on nil it
 // is the only child of a computation, which ends when it is synced.
@@ -12,7 +14,7 @@ func (t *Task) hostGuest(j *join) {
 	more := j.extras()
 	more.comp, more.worker = c, t.worker
 	if c.mode == Check {
-		unordered(func() { j.older = l.checked.Swap(j) })
+		xsync.Unordered(func() { j.older = l.checked.Swap(j) })
 		return
 	}
 	c.lock()

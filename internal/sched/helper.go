@@ -19,7 +19,7 @@ const (
 func (c *computation) help() {
 	p := c.pool
 	defer p.goroutines.Add(-1)
-	defer c.linger(now())
+	defer c.linger(xsync.Now())
 	h := helper{thief: c.newThief(nil, c.runnerFor(p.hire())), searching: true}
 	defer h.retire()
 	if p.set.Pin {
@@ -42,11 +42,11 @@ func (c *computation) help() {
 // helper needs it. Waking a thread takes longer than many loops do, and the next
 // loop often follows at once. The helper has already given up its place.
 func (c *computation) linger(born time.Duration) {
-	p, start := c.pool, now()
+	p, start := c.pool, xsync.Now()
 	if !c.ended.Load() || start-born > shortLife || c.crew.bubbled || xsync.Exploring() {
 		return
 	}
-	for poll := 1; poll < maxPolls && p.starting.Load() <= 0 && now()-start < lingerTime; poll++ {
+	for poll := 1; poll < maxPolls && p.starting.Load() <= 0 && xsync.Now()-start < lingerTime; poll++ {
 		// Yielding takes a lock of Go's scheduler that the next go statement needs.
 		if poll%pollsPerYield == 0 {
 			xsync.Yield()

@@ -1,5 +1,7 @@
 package sched
 
+import "github.com/filch/filch/internal/xsync"
+
 // An inbox holds the jobs of one join that were spawned with no deque at hand:
 // on a nil task or a lent one, or that the deque's owner passed over. Inboxes that are not empty are in a list of
 // their computation, whose mutex guards all of this.
@@ -12,7 +14,7 @@ func (b *inbox) len() int { return len(b.jobs) }
 
 // post publishes a job through its join's inbox.
 func (c *computation) post(job *job, w *worker) {
-	unordered(func() { w.published.Add(1) })
+	xsync.Unordered(func() { w.published.Add(1) })
 	switch c.mode {
 	case Check:
 		c.launch(job)

@@ -1,6 +1,10 @@
 package sched
 
-import "time"
+import (
+	"time"
+
+	"github.com/filch/filch/internal/xsync"
+)
 
 // A fork made in place is a plain call: nothing is pushed and no atomic is
 // written. Nobody can steal it either, so it is allowed only while all of
@@ -30,7 +34,7 @@ const (
 
 	// Forks come quickly if Task.seq takes a step in less than slowStep. A fork
 	// in place is one step and a published one three.
-	slowStep = time.Microsecond * raceSlowdown
+	slowStep = time.Microsecond * xsync.Slowdown
 )
 
 // pace is the evidence on how fine a Task's forks are.
@@ -135,7 +139,7 @@ func (t *Task) tookBack() {
 	case c.mode == Fast:
 		p.streak = min(p.streak+1, wakingStreak)
 		if p.streak == minStreak/2 {
-			p.since, p.sinceSeq = now(), t.seq
+			p.since, p.sinceSeq = xsync.Now(), t.seq
 		}
 		t.weigh()
 	case c.mode == Serial && c.profile == nil:
@@ -152,7 +156,7 @@ func (t *Task) weigh() {
 	if surplus := t.surplus(); surplus < minSurplus || p.streak < p.needed && surplus < ampleSurplus {
 		return
 	}
-	at := now()
+	at := xsync.Now()
 	if p.streak < wakingStreak && c.searching.Load() > 0 && c.pool.starting.Load() > 0 &&
 		at-time.Duration(c.launched.Load()) < wakingTime {
 		return

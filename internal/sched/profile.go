@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"time"
+
+	"github.com/filch/filch/internal/xsync"
 )
 
 const (
@@ -83,7 +85,7 @@ func (p *profiler) loop(l *loop) {
 // Measure is Run with a profile, timed by clock, or by the real one if nil.
 func (e Entry) Measure(clock func() time.Duration, fn func(*Task)) Profile {
 	if clock == nil {
-		clock = now
+		clock = xsync.Now
 	}
 	pool := new(Pool)
 	pool.Init(Settings{Mode: Serial, Deque: ChaseLev, Grain: e.Pool.set.Grain})

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"sync/atomic"
 	"time"
+
+	"github.com/filch/filch/internal/xsync"
 )
 
 // Nothing tells how long a loop's items take before they run, so a loop is
@@ -29,9 +31,9 @@ const (
 )
 
 const (
-	briefTime = 500 * time.Microsecond * raceSlowdown
-	tinyTime  = 25 * time.Microsecond * raceSlowdown // includes starting a helper
-	soloTime  = 8 * time.Microsecond * raceSlowdown  // the longest worth running alone
+	briefTime = 500 * time.Microsecond * xsync.Slowdown
+	tinyTime  = 25 * time.Microsecond * xsync.Slowdown // includes starting a helper
+	soloTime  = 8 * time.Microsecond * xsync.Slowdown  // the longest worth running alone
 
 	recentTime = 2 * briefTime
 	holdFactor = 8
@@ -76,7 +78,7 @@ func guessAt(r *Range, workers int) guess {
 		return guess{}
 	}
 	key := (reflect.ValueOf(r.Func).Pointer()*64 + uintptr(bits.Len64(n))) * speeds
-	g := guess{site: &sites[uint32(key)*0x9e3779b1>>24], key: key, start: now()}
+	g := guess{site: &sites[uint32(key)*0x9e3779b1>>24], key: key, start: xsync.Now()}
 	known, age := speed(g.site.key.Load()-key), g.start-time.Duration(g.site.seen.Load())
 	if known < speeds && age.Abs() < recentTime && int64(g.start) >= g.site.hold.Load() {
 		g.speed = known
@@ -93,7 +95,7 @@ func (g *guess) solo(r *Range) bool {
 	probe := (r.Hi - r.Lo) / soloProbe
 	r.Body(r.Lo, r.Lo+probe)
 	r.Lo += probe
-	if whole := (now() - g.start) * soloProbe; whole == 0 || whole > soloTime {
+	if whole := (xsync.Now() - g.start) * soloProbe; whole == 0 || whole > soloTime {
 		g.speed = min(speedOf(whole), briefSpeed)
 		return false
 	}
@@ -104,7 +106,7 @@ func (g *guess) solo(r *Range) bool {
 // finish records how long the run took.
 func (g *guess) finish() {
 	if g.site != nil {
-		g.record(now())
+		g.record(xsync.Now())
 	}
 }
 

@@ -7,13 +7,16 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/filch/filch/internal/xsync"
 )
 
 // onFakeClock runs test with no site known, and time passing only in Sleep.
 func onFakeClock(t *testing.T, test func(*testing.T)) {
 	synctest.Test(t, func(t *testing.T) {
-		defer func(real time.Time) { epoch, sites = real, [len(sites)]site{} }(epoch)
-		epoch, sites = time.Now(), [len(sites)]site{}
+		defer func() { sites = [len(sites)]site{} }()
+		sites = [len(sites)]site{}
+		time.Sleep(-xsync.Now()) // to where the real clock starts
 		test(t)
 	})
 }

@@ -44,7 +44,7 @@ func (p *Pool) Stats() (computations uint64, workers []Counters) {
 // flush moves a privately kept count into a shared counter.
 func flush(count *uint32, into *xsync.Uint64) {
 	if *count != 0 {
-		unordered(func() { into.Add(uint64(*count)) })
+		xsync.Unordered(func() { into.Add(uint64(*count)) })
 		*count = 0
 	}
 }

@@ -1,4 +1,4 @@
-// Package xsync is the only source of synchronization for the deques, the
+// Package xsync is the only source of synchronization and time for the deques, the
 // multi-word CAS and the scheduler.
 //
 // In an ordinary build its names are those of sync, sync/atomic and runtime,

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // An Op is a kind of operation.
@@ -65,6 +66,10 @@ type Scheduler interface {
 	InThread() bool
 	// FreeList returns the items of p, which last for one schedule.
 	FreeList(p *Pool) *[]any
+	// Clock returns the time that threads see.
+	Clock() time.Duration
+	// After runs fn as a new thread after d, if it is then still wanted.
+	After(d time.Duration, wanted func() bool, fn func())
 }
 
 var scheduler atomic.Pointer[Scheduler]

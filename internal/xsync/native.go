@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 type (
@@ -47,3 +48,19 @@ func (e Event) Set() { close(e.happened) }
 
 // Wait returns once the event has happened.
 func (e Event) Wait() { <-e.happened }
+
+// Now reads the monotonic clock.
+func Now() time.Duration { return realNow() }
+
+// A Timer calls Func on a goroutine of its own, which has no pprof labels. Its
+// methods must not be called at once, nor in a synctest bubble.
+type Timer struct {
+	Func func()
+	real realTimer
+}
+
+// Start schedules the call, in place of any that is still to come.
+func (t *Timer) Start(after time.Duration) { t.real.start(after, t.Func) }
+
+// Stop cancels the call, unless that is already on its way.
+func (t *Timer) Stop() { t.real.stop() }

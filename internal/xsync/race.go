@@ -1,17 +1,17 @@
 //go:build race
 
-package sched
+package xsync
 
 import "runtime"
 
-// raceSlowdown scales time limits, so that a program takes the same paths
-// under the race detector as without it.
-const raceSlowdown = 10
+// Slowdown scales time limits, so that a program takes the same paths under the
+// race detector as without it.
+const Slowdown = 10
 
-// unordered calls fn, and keeps the race detector from taking the
+// Unordered calls fn, and keeps the race detector from taking the
 // synchronization in it as ordering anything. That hides no race: it leaves the
 // detector fewer excuses for one. So fn must touch only atomics and channels.
-func unordered(fn func()) {
+func Unordered(fn func()) {
 	runtime.RaceDisable()
 	fn()
 	runtime.RaceEnable()

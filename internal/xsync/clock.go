@@ -1,0 +1,32 @@
+package xsync
+
+import "time"
+
+var epoch = time.Now()
+
+// realNow reads the monotonic clock. In a synctest bubble it stands still.
+func realNow() time.Duration { return time.Since(epoch) }
+
+// InBubble reports whether the caller is in a synctest bubble, where times have
+// no monotonic reading for Round to strip.
+func InBubble() bool {
+	t := time.Now()
+	return t == t.Round(0) //nolint:staticcheck // == tells the two apart, Equal does not
+}
+
+// A realTimer is a Timer on the real clock.
+type realTimer struct{ timer *time.Timer }
+
+func (t *realTimer) start(after time.Duration, fn func()) {
+	if t.timer == nil {
+		t.timer = time.AfterFunc(after, fn)
+	} else {
+		t.timer.Reset(after)
+	}
+}
+
+func (t *realTimer) stop() {
+	if t.timer != nil {
+		t.timer.Stop()
+	}
+}
