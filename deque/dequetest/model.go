@@ -3,6 +3,7 @@ package dequetest
 import (
 	"fmt"
 	"hash/maphash"
+	"html"
 	"slices"
 	"time"
 
@@ -123,8 +124,9 @@ func model[T comparable](sp spec) porcupine.Model {
 			}
 			return sum
 		},
+		// Porcupine's page inserts an operation as text, but a state as HTML.
 		DescribeOperation: func(op, _ any) string { return op.(*Op[T]).summary() },
-		DescribeState:     func(s any) string { return s.(state[T]).String() },
+		DescribeState:     func(s any) string { return html.EscapeString(s.(state[T]).String()) },
 	}
 }
 

@@ -1,6 +1,7 @@
 package dequetest_test
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -201,5 +202,24 @@ func TestHTMLShowsTheOperations(t *testing.T) {
 		r, w := io.Pipe()
 		require.NoError(t, r.Close())
 		assert.ErrorIs(t, v.WriteHTML(w), io.ErrClosedPipe)
+	}
+}
+
+func TestHTMLShowsValuesAsText(t *testing.T) {
+	v, ok := errors.AsType[*dequetest.Violation[any]](dequetest.CheckLinearizable([]dequetest.Op[any]{
+		{Kind: dequetest.PushRight, Value: nil, OK: true, Call: 1, Return: 2},
+		{Kind: dequetest.PushRight, Value: "<b>x</b>&lt;", OK: true, Call: 3, Return: 4},
+		{Kind: dequetest.PopLeft, Value: "</script>", OK: true, Call: 5, Return: 6},
+	}))
+	require.True(t, ok)
+	var page strings.Builder
+	require.NoError(t, v.WriteHTML(&page))
+	for field, want := range map[string]string{
+		"StateDescription": "[&lt;nil&gt; &lt;b&gt;x&lt;/b&gt;&amp;lt;]", // inserted as HTML
+		"Description":      "PopLeft() = </script>",                      // inserted as text
+	} {
+		encoded, err := json.Marshal(want)
+		require.NoError(t, err)
+		assert.True(t, strings.Contains(page.String(), `"`+field+`":`+string(encoded)), want)
 	}
 }
