@@ -33,6 +33,10 @@ type Config struct {
 	Grain int
 	// Pin binds each helper, while it works, to one of the CPUs that the
 	// process may use. It has no effect except on Linux. FORKJOIN_PIN.
+	//
+	// A pinned helper is locked to its thread, and Go ends the program if an
+	// iterator from [iter.Pull] passes to or from such a goroutine. So with Pin,
+	// a task or loop body may use only the pull iterators that it made itself.
 	Pin bool
 	// MaxProcs says whether New sets GOMAXPROCS, for the whole process. The
 	// default is to leave it alone. FORKJOIN_MAXPROCS.
@@ -75,8 +79,8 @@ const (
 type MaxProcs string
 
 // MaxProcsQuota sets GOMAXPROCS to the container's CPU quota, rounded down, with
-// go.uber.org/automaxprocs. It does nothing if there is no quota or the
-// GOMAXPROCS variable is set.
+// go.uber.org/automaxprocs: at least 1, and at most the number of CPUs. It does
+// nothing if there is no quota or the GOMAXPROCS variable is set.
 const MaxProcsQuota MaxProcs = "quota"
 
 // Mode names a way to run forks.

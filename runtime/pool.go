@@ -5,8 +5,6 @@ import (
 	"os"
 	"sync"
 
-	"go.uber.org/automaxprocs/maxprocs"
-
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/tracefile"
 )
@@ -45,9 +43,7 @@ func New(c Config) (*Pool, error) {
 func newPool(c Config) *Pool {
 	c = c.withDefaults()
 	if c.MaxProcs == MaxProcsQuota {
-		if _, err := maxprocs.Set(); err != nil {
-			warn("cannot read the CPU quota, so GOMAXPROCS is left alone: %v", err)
-		}
+		followQuota()
 	}
 	p := new(Pool)
 	set := sched.Settings{
