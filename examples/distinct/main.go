@@ -5,6 +5,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -35,15 +36,23 @@ func distinct(t *forkjoin.Task, fixed bool) int {
 	return len(slices.Compact(hashes))
 }
 
+const (
+	usage = "usage: distinct [-measure] [-fixed]"
+	about = "Counts different hashes. -measure prints the work and span, and -fixed sorts in parallel."
+)
+
 func main() {
-	if _, err := runtime.ConfigFromEnv(); err != nil {
-		exit(2, err)
-	}
 	flags := flag.NewFlagSet("distinct", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	measure, fixed := flags.Bool("measure", false, ""), flags.Bool("fixed", false, "")
-	if flags.Parse(os.Args[1:]) != nil || flags.NArg() > 0 {
-		exit(2, "usage: distinct [-measure] [-fixed]")
+	if err := flags.Parse(os.Args[1:]); errors.Is(err, flag.ErrHelp) {
+		fmt.Println(usage + "\n" + about)
+		return
+	} else if err != nil || flags.NArg() > 0 {
+		exit(2, usage)
+	}
+	if _, err := runtime.ConfigFromEnv(); err != nil {
+		exit(2, err)
 	}
 
 	var report string

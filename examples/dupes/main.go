@@ -27,7 +27,16 @@ import (
 	"github.com/filch/filch/runtime"
 )
 
+const (
+	usage = "usage: dupes [folder]"
+	about = "Lists the files with the same content under the folder, by default the current one."
+)
+
 func main() {
+	if len(os.Args) > 1 && slices.Contains([]string{"-h", "-help", "--help"}, os.Args[1]) {
+		fmt.Println(usage + "\n" + about)
+		return
+	}
 	if _, err := runtime.ConfigFromEnv(); err != nil {
 		exit(2, err)
 	}
@@ -36,7 +45,7 @@ func main() {
 		folder = os.Args[1]
 	}
 	if len(os.Args) > 2 || strings.HasPrefix(folder, "-") {
-		exit(2, errors.New("usage: dupes [folder]"))
+		exit(2, errors.New(usage))
 	}
 	if info, err := os.Stat(folder); err != nil {
 		exit(2, err)

@@ -125,10 +125,12 @@ func TestFewFilesAreOpenAndCtrlCStops(t *testing.T) {
 	c.Fails(130, "interrupted")
 }
 
+func TestHelp(t *testing.T) { program.PrintsUsage(t, "dupes") }
+
 func TestFailures(t *testing.T) {
 	root := folder(t, map[string]string{"a": "one", "b": "one"})
 	dupesIn(t, root, ".", ".").Fails(2, "usage")
-	dupesIn(t, root, "-h").Fails(2, "usage")
+	dupesIn(t, root, "-x").Fails(2, "usage")
 	dupesIn(t, root, "missing").Fails(2, "no such file")
 	dupesIn(t, root, "a").Fails(2, "a is not a folder")
 	program.RejectsBadSettings(t)

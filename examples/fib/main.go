@@ -7,6 +7,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"time"
 
@@ -33,7 +34,16 @@ func plainFib(n int) int {
 // maxN is the last n whose result fits an int.
 const maxN = 92 * strconv.IntSize / 64
 
+const (
+	usage = "usage: fib [n]"
+	about = "Computes the nth Fibonacci number, with forks and without, and prints both times."
+)
+
 func main() {
+	if len(os.Args) > 1 && slices.Contains([]string{"-h", "-help", "--help"}, os.Args[1]) {
+		fmt.Println(usage + "\n" + about)
+		return
+	}
 	// The library would warn of a bad FORKJOIN_ setting and go on. A program can be stricter.
 	if _, err := runtime.ConfigFromEnv(); err != nil {
 		exit(2, err)

@@ -19,8 +19,10 @@ func TestValueAndTimes(t *testing.T) {
 	assert.Contains(t, program.New(t, "1").With("FORKJOIN_WORKERS=3").Succeeds(), "(workers: 3)")
 }
 
+func TestHelp(t *testing.T) { program.PrintsUsage(t, "fib") }
+
 func TestFailures(t *testing.T) {
-	for _, args := range [][]string{{"-1"}, {"93"}, {"4x"}, {"1.5"}, {""}, {"1\n2"}, {"-h"}, {"5", "6"}} {
+	for _, args := range [][]string{{"-1"}, {"93"}, {"4x"}, {"1.5"}, {""}, {"1\n2"}, {"-x"}, {"5", "6"}} {
 		program.New(t, args...).Fails(2, "want one whole number from 0 to")
 	}
 	program.RejectsBadSettings(t)

@@ -11,9 +11,9 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-	"image/png"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -54,7 +54,16 @@ func shade(c complex128) color.RGBA {
 	return color.RGBA{A: 255}
 }
 
+const (
+	usage = "usage: mandelbrot [file.png [width]]"
+	about = "Draws the Mandelbrot set, by default 1024 pixels wide into mandelbrot.png."
+)
+
 func main() {
+	if len(os.Args) > 1 && slices.Contains([]string{"-h", "-help", "--help"}, os.Args[1]) {
+		fmt.Println(usage + "\n" + about)
+		return
+	}
 	if _, err := runtime.ConfigFromEnv(); err != nil {
 		exit(2, err)
 	}
@@ -63,7 +72,7 @@ func main() {
 		name = args[0]
 	}
 	if len(args) > 2 || !strings.HasSuffix(strings.ToLower(name), ".png") {
-		exit(2, errors.New("usage: mandelbrot [file.png [width]]"))
+		exit(2, errors.New(usage))
 	}
 	if len(args) > 1 {
 		width, _ = strconv.Atoi(args[1]) // an error leaves width out of range
@@ -71,8 +80,7 @@ func main() {
 			exit(2, fmt.Errorf("want a width from %d to %d, not %q", minWidth, maxWidth, args[1]))
 		}
 	}
-	file, err := os.Create(name)
-	if err != nil {
+	if err := checkWritable(name); err != nil {
 		exit(2, err)
 	}
 
@@ -80,7 +88,7 @@ func main() {
 	img := render(width)
 	elapsed := time.Since(start).Round(time.Millisecond)
 
-	if err := errors.Join(png.Encode(file, img), file.Close()); err != nil {
+	if err := save(name, img); err != nil {
 		exit(1, err)
 	}
 	if _, err := fmt.Printf("wrote %s: %d×%d, drawn in %v\n", name, width, img.Rect.Dy(), elapsed); err != nil {

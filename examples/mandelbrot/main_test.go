@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -54,8 +55,44 @@ func TestDefaults(t *testing.T) {
 	assert.Equal(t, image.Rect(0, 0, 1024, 768), drawn(t, program.New(t), "mandelbrot.png").Bounds())
 }
 
+func TestAnInterruptedRunLeavesTheOldFileOrNone(t *testing.T) {
+	for name, old := range map[string]string{"old.png": "the old picture", "new.png": ""} {
+		trace := filepath.Join(t.TempDir(), "trace.json") // appears when the drawing starts
+		c := program.New(t, name, "8192").With("FORKJOIN_WORKERS=1", "FORKJOIN_TRACE="+trace)
+		path := filepath.Join(c.Dir, name)
+		if old != "" {
+			require.NoError(t, os.WriteFile(path, []byte(old), 0o600))
+		}
+		before := c.Files()
+		c.Begin()
+		require.Eventually(t, func() bool { _, err := os.Stat(trace); return err == nil }, time.Minute, time.Millisecond)
+		require.NoError(t, c.Process.Kill())
+		assert.NotZero(t, c.Result().Status)
+		assert.Equal(t, before, c.Files())
+		left, _ := os.ReadFile(path)
+		assert.Equal(t, old, string(left))
+	}
+}
+
+func TestAFileIsReplacedThroughItsLinkAndKeepsItsMode(t *testing.T) {
+	c := program.New(t, "link.png", "4")
+	target := filepath.Join(c.Dir, "target.png")
+	require.NoError(t, os.WriteFile(target, []byte("old"), 0o600))
+	before, err := os.Stat(target)
+	require.NoError(t, err)
+	require.NoError(t, os.Symlink(target, filepath.Join(c.Dir, "link.png")))
+	drawn(t, c, "link.png")
+	assert.Equal(t, []string{"link.png", "target.png"}, c.Files())
+	after, err := os.Stat(target)
+	require.NoError(t, err)
+	assert.Equal(t, before.Mode(), after.Mode())
+	assert.Greater(t, after.Size(), before.Size())
+}
+
+func TestHelp(t *testing.T) { program.PrintsUsage(t, "mandelbrot") }
+
 func TestFailures(t *testing.T) {
-	for _, args := range [][]string{{"-h"}, {"800"}, {"main.go"}, {"a.png", "8", "8"}} {
+	for _, args := range [][]string{{"-x"}, {"800"}, {"main.go"}, {"a.png", "8", "8"}} {
 		program.New(t, args...).Fails(2, "usage")
 	}
 	for _, width := range []string{"0", "-5", "wide", "16385"} {

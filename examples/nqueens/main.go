@@ -7,6 +7,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"time"
 
@@ -49,7 +50,16 @@ func countColumns(t *forkjoin.Task, b board, lo, hi int) int64 {
 // maxN is the largest board whose count is known, and known to fit an int64.
 const maxN = 27
 
+const (
+	usage = "usage: nqueens [n]"
+	about = "Counts the ways to put n queens on an n×n board so that none attacks another."
+)
+
 func main() {
+	if len(os.Args) > 1 && slices.Contains([]string{"-h", "-help", "--help"}, os.Args[1]) {
+		fmt.Println(usage + "\n" + about)
+		return
+	}
 	if _, err := runtime.ConfigFromEnv(); err != nil {
 		exit(2, err)
 	}

@@ -21,6 +21,8 @@ func TestCounts(t *testing.T) {
 	})
 }
 
+func TestHelp(t *testing.T) { program.PrintsUsage(t, "nqueens") }
+
 func TestFailures(t *testing.T) {
 	for _, args := range [][]string{{"0"}, {"-8"}, {"28"}, {"eight"}, {"99999999999999999999"}, {"8", "8"}} {
 		program.New(t, args...).Fails(2, "want one whole number from 1 to 27")

@@ -23,7 +23,16 @@ import (
 	"github.com/filch/filch/runtime"
 )
 
+const (
+	usage = "usage: quicksort [file], with - for standard input"
+	about = "Prints the lines of the file in order. Given none, it times a sort of random numbers."
+)
+
 func main() {
+	if len(os.Args) > 1 && slices.Contains([]string{"-h", "-help", "--help"}, os.Args[1]) {
+		fmt.Println(usage + "\n" + about)
+		return
+	}
 	if _, err := runtime.ConfigFromEnv(); err != nil {
 		exit(2, err)
 	}
@@ -32,7 +41,7 @@ func main() {
 	case len(args) == 0:
 		err = sortNumbers(os.Stdout, 2_000_000)
 	case len(args) > 1 || args[0] != "-" && strings.HasPrefix(args[0], "-"):
-		exit(2, errors.New("usage: quicksort [file], with - for standard input"))
+		exit(2, errors.New(usage))
 	default:
 		err = sortLines(os.Stdout, read(args[0]))
 	}

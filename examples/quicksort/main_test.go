@@ -114,6 +114,8 @@ func TestNoInputIsQuadratic(t *testing.T) {
 	}
 }
 
+func TestHelp(t *testing.T) { program.PrintsUsage(t, "quicksort") }
+
 func TestFailures(t *testing.T) {
 	program.New(t, "a", "b").Fails(2, "usage")
 	program.New(t, "-r").Fails(2, "usage")

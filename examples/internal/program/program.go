@@ -111,6 +111,28 @@ func InEveryMode(t *testing.T, test func(t *testing.T, setting string)) {
 	}
 }
 
+// PrintsUsage checks that the program answers a call for help, whatever the
+// settings, and makes no file.
+func PrintsUsage(t *testing.T, name string) {
+	t.Helper()
+	for _, flag := range []string{"-h", "-help", "--help"} {
+		c := New(t, flag).With("FORKJOIN_WORKERS=many")
+		assert.Regexp(t, "^usage: "+name+" .+\n.+\n$", c.Succeeds())
+		assert.Empty(t, c.Files())
+	}
+}
+
+// Files returns the names of the files in the program's folder.
+func (c *Command) Files() (names []string) {
+	c.t.Helper()
+	entries, err := os.ReadDir(c.Dir)
+	require.NoError(c.t, err)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names
+}
+
 // RejectsBadSettings checks that the program names a bad variable and stops.
 func RejectsBadSettings(t *testing.T) {
 	t.Helper()
