@@ -1,0 +1,42 @@
+package fixes
+
+import (
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/parfor"
+)
+
+func passesNil(t *Task) error {
+	fib(nil, 1)                         // want "nil is passed where there is a task to pass"
+	fib((*Task)(nil), 1)                // want "nil is passed"
+	parfor.For(nil, 0, 9, func(int) {}) // want "nil is passed"
+	parfor.For(t, 0, 9, func(int) {
+		parfor.SortByKey(nil, []int{}, func(n int) int { return n }) // want "nil is passed"
+	})
+	defer func() { fib(nil, 1) }()                                       // want "nil is passed"
+	for range parfor.MapSeq(nil, nil, 1, func(n int) int { return n }) { // want "nil is passed"
+	}
+	f := forkjoin.Spawn(nil, fib, 1) // want "nil is passed"
+	f.Sync()
+	var g forkjoin.Group
+	g.Spawn(nil, nil)  // want "nil is passed"
+	return g.Sync(nil) // want "nil is passed"
+}
+
+func unnamed(int, *Task) { fib(nil, 1) } // want "nil is passed"
+
+func inATest(t interface{ Log(...any) }) {
+	forkjoin.Do(nil, func(*Task) { t.Log(fib(nil, 1)) }) // want "nil is passed"
+}
+
+func leaf(*Task) {}
+
+type walker interface{ walk(*Task) }
+
+func nilIsHarmless(t *Task, w walker, f func(*Task)) {
+	note := func(t *Task) { println() }
+	note(nil)
+	leaf(nil)
+	w.walk(nil)         // want "nil is passed"
+	walker.walk(w, nil) // want "nil is passed"
+	f(nil)              // want "nil is passed"
+}

@@ -1,0 +1,4 @@
+//filchvet:ignore
+package reports
+
+func wholeFile(t *Task) { go fib(t, 1) }
