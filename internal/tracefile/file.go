@@ -71,8 +71,14 @@ func (f *file) write(events []event, lanes int, dropped uint64) (err error) {
 }
 
 func (f *file) writeEvent(w *writer, e event) {
-	category, name := "idle", []byte(`"idle"`)
-	if e.kind != idle {
+	var category string
+	var name []byte
+	switch e.kind {
+	case idle:
+		category, name = "idle", []byte(`"idle"`)
+	case blocked:
+		category, name = "blocked", []byte(`"waiting in Block"`)
+	case task, stolen:
 		category = "task"
 		name, _ = json.Marshal(nameAt(e.fn)) // a string always encodes
 	}

@@ -3,8 +3,6 @@ package tracefile
 
 import (
 	"path/filepath"
-	"reflect"
-	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -22,7 +20,7 @@ const (
 
 // A Recorder collects the events of one trace file.
 type Recorder struct {
-	epoch time.Time
+	epoch time.Duration // a reading of now
 
 	mu      sync.Mutex
 	lanes   []*Lane // by tid; nil where free
@@ -39,6 +37,7 @@ const (
 	task kind = iota
 	idle
 	stolen
+	blocked
 )
 
 type event struct {
@@ -57,7 +56,7 @@ func Open(path string, complain func(error)) *Recorder {
 	if abs, err := filepath.Abs(path); err == nil {
 		path = abs
 	}
-	r := &Recorder{epoch: time.Now(), room: maxWritten, file: file{path: path, complain: complain}}
+	r := &Recorder{epoch: now(), room: maxWritten, file: file{path: path, complain: complain}}
 	if shared, loaded := recorders.LoadOrStore(path, r); loaded {
 		return shared.(*Recorder)
 	}
@@ -109,7 +108,7 @@ type Span struct {
 
 func (l *Lane) begin(k kind, fn any) Span {
 	r := l.recorder
-	return Span{r, event{start: time.Since(r.epoch), fn: entry(fn), tid: l.tid, kind: k}}
+	return Span{r, event{start: now() - r.epoch, fn: entry(fn), tid: l.tid, kind: k}}
 }
 
 // Task begins running the function fn.
@@ -117,6 +116,9 @@ func (l *Lane) Task(fn any) Span { return l.begin(task, fn) }
 
 // Idle begins looking or waiting for work.
 func (l *Lane) Idle() Span { return l.begin(idle, nil) }
+
+// Blocked begins waiting in Task.Block. l must be the lane of the goroutine that waits.
+func (l *Lane) Blocked() Span { return l.begin(blocked, nil) }
 
 // Stolen begins running fn, taken from victim, which may be nil if unknown.
 func (l *Lane) Stolen(fn any, victim *Lane) Span {
@@ -136,13 +138,12 @@ func (s Span) EndIfLong() { s.endIfOver(longTask) }
 
 func (s Span) endIfOver(least time.Duration) {
 	r, e := s.recorder, s.event
-	if e.end = time.Since(r.epoch); e.end-e.start < least {
+	if e.end = max(e.start, now()-r.epoch); e.end-e.start < least {
 		return
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	// A start before the epoch is the fake time of a synctest bubble.
-	if len(r.events) >= maxBuffered || r.room == 0 || e.start < 0 {
+	if len(r.events) >= maxBuffered || r.room == 0 {
 		r.dropped++
 		return
 	}
@@ -159,21 +160,4 @@ func (r *Recorder) Flush() {
 	r.events = nil
 	r.mu.Unlock()
 	r.file.append(events, lanes, dropped)
-}
-
-func entry(fn any) uintptr {
-	if fn == nil {
-		return 0
-	}
-	return reflect.ValueOf(fn).Pointer()
-}
-
-// FuncName returns the name of the function fn.
-func FuncName(fn any) string { return nameAt(entry(fn)) }
-
-func nameAt(pc uintptr) string {
-	if f := runtime.FuncForPC(pc); f != nil {
-		return f.Name()
-	}
-	return "task"
 }

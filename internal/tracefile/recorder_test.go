@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -15,19 +16,24 @@ func open(t *testing.T) *Recorder {
 	return Open(filepath.Join(t.TempDir(), "trace.json"), func(err error) { t.Error(err) })
 }
 
-// flushed flushes r and counts the spans in its file.
-func flushed(t *testing.T, r *Recorder) (spans, dropped int) {
+type written struct {
+	Ph, Cat, Name string
+	Ts, Dur       float64
+}
+
+// flushed flushes r and returns the spans in its file.
+func flushed(t *testing.T, r *Recorder) (spans []written, dropped int) {
 	r.Flush()
 	text, err := os.ReadFile(r.file.path)
 	require.NoError(t, err)
 	var file struct {
-		TraceEvents []struct{ Ph string }
+		TraceEvents []written
 		OtherData   struct{ DroppedEvents int }
 	}
 	require.NoError(t, json.Unmarshal(text, &file))
 	for _, e := range file.TraceEvents {
 		if e.Ph == "X" {
-			spans++
+			spans = append(spans, e)
 		}
 	}
 	return spans, file.OtherData.DroppedEvents
@@ -50,7 +56,7 @@ func TestAFullFileCountsWhatItDrops(t *testing.T) {
 	for n := 1; n <= 12; n++ {
 		lane.Task(open).End()
 		spans, dropped := flushed(t, r)
-		assert.Equal(t, [2]int{min(n, 3), max(0, n-3)}, [2]int{spans, dropped})
+		assert.Equal(t, [2]int{min(n, 3), max(0, n-3)}, [2]int{len(spans), dropped})
 	}
 }
 
@@ -62,7 +68,7 @@ func TestARemovedFileStartsAgain(t *testing.T) {
 	require.NoError(t, os.Remove(r.file.path))
 	lane.Stolen(open, lane).End()
 	spans, _ := flushed(t, r)
-	assert.Equal(t, 1, spans)
+	assert.Len(t, spans, 1)
 }
 
 func TestAGoroutineKeepsItsLaneAndFreesIt(t *testing.T) {
@@ -84,9 +90,48 @@ func TestAGoroutineKeepsItsLaneAndFreesIt(t *testing.T) {
 	assert.EqualValues(t, 0, elsewhere())
 }
 
-func TestEventsInFakeTimeAreDropped(t *testing.T) {
+func TestEachKindOfSpanHasItsCategory(t *testing.T) {
 	r := open(t)
-	synctest.Test(t, func(*testing.T) { r.Attach().Idle().End() })
-	spans, dropped := flushed(t, r)
-	assert.Equal(t, [2]int{0, 1}, [2]int{spans, dropped})
+	lane := r.Attach()
+	lane.Task(os.Exit).End()
+	lane.Stolen(os.Exit, lane).End()
+	lane.Idle().End()
+	lane.Blocked().End()
+	spans, _ := flushed(t, r)
+	var got []string
+	for _, s := range spans {
+		got = append(got, s.Cat+": "+s.Name)
+	}
+	assert.Equal(t, []string{"task: os.Exit", "task: os.Exit", "idle: idle", "blocked: waiting in Block"}, got)
+}
+
+func TestTimesAreRealInAndAroundABubble(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "trace.json")
+	record := func(*testing.T) { // the first call opens the trace
+		span := Open(path, func(err error) { t.Error(err) }).Attach().Idle()
+		for start := now(); now()-start < time.Millisecond; {
+			time.Sleep(time.Microsecond)
+		}
+		span.End()
+	}
+	start := time.Now()
+	synctest.Test(t, func(t *testing.T) {
+		record(t)
+		time.Sleep(100 * 365 * 24 * time.Hour)
+		record(t)
+	})
+	record(t)
+	elapsed := micros(time.Since(start))
+
+	spans, dropped := flushed(t, Open(path, nil))
+	require.Len(t, spans, 3)
+	assert.Zero(t, dropped)
+	const skew = 100 // microseconds between the two clocks
+	var end float64
+	for _, s := range spans {
+		assert.GreaterOrEqual(t, s.Ts, end-skew)
+		assert.GreaterOrEqual(t, s.Dur, 1000.0)
+		end = s.Ts + s.Dur
+	}
+	assert.LessOrEqual(t, end, elapsed+skew)
 }
