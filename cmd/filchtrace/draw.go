@@ -37,6 +37,8 @@ var taskColours = []string{"#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 const (
 	otherColour = "#6b6b8d"
 	idleColour  = "#d9d9d9"
+	waitColour  = "url(#stripes)"
+	noColour    = "#fff"
 )
 
 // A picture is an SVG in the making.
@@ -51,16 +53,23 @@ func draw(t *trace) []byte {
 	var notes []string
 	if p.duration() > 0 {
 		shown := p.lanes[:min(len(p.lanes), maxLanes)]
-		bottom := plotTop + len(shown)*lanePitch
+		rows := shown
+		if p.waiting != nil {
+			rows = append(slices.Clip(rows), p.waiting)
+		}
+		bottom := plotTop + len(rows)*lanePitch
 		p.axis(bottom)
 		for i, l := range shown {
 			p.lane(l, plotTop+i*lanePitch)
 		}
-		steals, arrows := p.arrows(t.steals, shown)
+		if p.waiting != nil {
+			p.waits(bottom - lanePitch)
+		}
+		steals, arrows := p.arrows(t.steals, rows)
 		height = p.legend(bottom + 2*linePitch)
 
 		var busy float64
-		for _, l := range p.lanes {
+		for _, l := range slices.Concat(p.lanes, p.brief) {
 			busy += p.utilisation(l)
 		}
 		title = fmt.Sprintf("%s, with %.2f workers running on average", formatTime(p.duration()), busy)
@@ -71,6 +80,9 @@ func draw(t *trace) []byte {
 		if len(shown) < len(p.lanes) {
 			notes = append(notes, fmt.Sprintf("The first %d workers are drawn.", len(shown)))
 		}
+		if len(p.brief) > 0 {
+			notes = append(notes, fmt.Sprintf("Left out: %s running under %g%% of the time.", count(len(p.brief), "more row"), 100*leastShare))
+		}
 	}
 	if t.foreign > 0 {
 		notes = append(notes, fmt.Sprintf("Left out: %s of unknown category.", count(t.foreign, "span")))
@@ -79,7 +91,8 @@ func draw(t *trace) []byte {
 		notes = append(notes, fmt.Sprintf("Incomplete: the trace dropped %s.", count(t.dropped, "event")))
 	}
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]d" height="%[2]d" viewBox="0 0 %[1]d %[2]d" font-family="sans-serif" font-size="12" fill="#222">
-<defs><marker id="tip" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0L6 3L0 6z"/></marker></defs>
+<defs><marker id="tip" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0L6 3L0 6z"/></marker>
+<pattern id="stripes" width="4" height="4" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><path d="M2 0V4" stroke="#888" stroke-width="1.5"/></pattern></defs>
 <rect width="100%%" height="100%%" fill="#fff"/>
 <text x="%[3]d" y="26" font-size="16" font-weight="bold">%[4]s</text>
 <text x="%[3]d" y="46" fill="#555">%[5]s</text>
@@ -106,17 +119,32 @@ func (p *picture) axis(bottom int) {
 	p.printf(`<text x="%d" y="%d" text-anchor="end" fill="#555">utilisation</text>`, width-margin, plotTop-6)
 }
 
-// lane draws each column as a stack: running at the bottom, idle above it.
-// Equal neighbours share their rectangles.
+// A stack is one column of a row: running at the bottom, and the rest above it.
+type stack struct {
+	running, present int // heights
+	colour           string
+}
+
 func (p *picture) lane(l *lane, top int) {
-	type stack struct {
-		running, present int // heights
-		colour           string
-	}
 	stacks := make([]stack, plotWidth)
 	for x, c := range p.columns(l, plotWidth) {
 		stacks[x] = stack{pixels(c.running), pixels(c.running + c.idle), p.colour(c.task)}
 	}
+	p.row(top, stacks, idleColour, l.name, fmt.Sprintf("%.1f%%", 100*p.utilisation(l)))
+}
+
+// waits draws how many goroutines are in Block. The full height is the most at once.
+func (p *picture) waits(top int) {
+	most := mostAtOnce(p.waiting.spans)
+	stacks := make([]stack, plotWidth)
+	for x, c := range p.columns(p.waiting, plotWidth) {
+		stacks[x].present = pixels(c.idle / float64(most))
+	}
+	p.row(top, stacks, waitColour, p.waiting.name, fmt.Sprint("up to ", most))
+}
+
+// row draws stacks between two labels. Equal neighbours share their rectangles.
+func (p *picture) row(top int, stacks []stack, restColour, left, right string) {
 	p.printf(`<g shape-rendering="crispEdges">`)
 	for x := 0; x < plotWidth; {
 		s, from := stacks[x], x
@@ -124,7 +152,7 @@ func (p *picture) lane(l *lane, top int) {
 			x++
 		}
 		if s.present > s.running {
-			p.rect(plotLeft+from, top+laneHeight-s.present, x-from, s.present-s.running, idleColour)
+			p.rect(plotLeft+from, top+laneHeight-s.present, x-from, s.present-s.running, restColour)
 		}
 		if s.running > 0 {
 			p.rect(plotLeft+from, top+laneHeight-s.running, x-from, s.running, s.colour)
@@ -132,8 +160,8 @@ func (p *picture) lane(l *lane, top int) {
 	}
 	p.printf(`</g>`)
 	baseline := top + laneHeight/2 + 4
-	p.printf(`<text x="%d" y="%d" text-anchor="end">%s</text>`, plotLeft-8, baseline, label(l.name, 16))
-	p.printf(`<text x="%d" y="%d" text-anchor="end">%.1f%%</text>`, width-margin, baseline, 100*p.utilisation(l))
+	p.printf(`<text x="%d" y="%d" text-anchor="end">%s</text>`, plotLeft-8, baseline, label(left, 16))
+	p.printf(`<text x="%d" y="%d" text-anchor="end">%s</text>`, width-margin, baseline, right)
 }
 
 // pixels rounds a part of a lane's height, but never hides it.
@@ -168,6 +196,7 @@ func (p *picture) arrows(steals map[string]*steal, shown []*lane) (total, drawn 
 			continue
 		}
 		total++
+		s := &steal{p.rowAt(s.victim, s.left), p.rowAt(s.thief, s.arrived), s.left, s.arrived}
 		if tops[s.victim] != 0 && tops[s.thief] != 0 {
 			visible = append(visible, s)
 		}
@@ -216,8 +245,16 @@ func (p *picture) legend(y int) int {
 		line(otherColour, count(len(p.tasks)-len(taskColours), "other function")+": "+formatTime(others))
 	}
 	line(idleColour, "idle: looking for work, or waiting for a stolen child")
+	if p.waiting != nil {
+		line(waitColour, "waiting in Block, which keeps no worker busy: the higher, the more tasks wait")
+	}
+	outline := y - 10
+	line(noColour, "no worker: it is asleep, not yet started, or outside any computation")
+	p.printf(`<path d="M%d.5 %d.5h11v11h-11z" fill="none" stroke="#888"/>`, plotLeft, outline)
 	p.arrow(plotLeft, y-4, plotLeft+12, y-4)
 	p.printf(`<text x="%d" y="%d">a steal, from the victim to the thief</text>`, plotLeft+20, y)
+	y += linePitch
+	p.printf(`<text x="%d" y="%d" fill="#555">Where a worker changes too quickly to see, each kind gets its share of the height.</text>`, plotLeft, y)
 	return y + margin
 }
 

@@ -4,11 +4,12 @@
 //	filchtrace [-o out.svg] trace.json
 //
 // The picture goes to standard output unless -o names a file. A trace of - is
-// read from standard input. The picture's size depends on the number of
-// workers, not on the length of the trace.
+// read from standard input. It may be compressed with gzip. The picture's size
+// depends on the number of workers, not on the length of the trace.
 //
 // Utilisation is the part of the whole trace's duration in which a worker ran
 // tasks. A worker that looks for work, or waits for a stolen child, is idle.
+// Goroutines that wait in Task.Block are not workers: they share one striped row.
 package main
 
 import (

@@ -127,17 +127,27 @@ func TestLongTraceGivesSmallPicture(t *testing.T) {
 
 func TestMalformedTraces(t *testing.T) {
 	whole := traceOf(nested...)
+	task := func(field string) string { return traceOf(`{"ph":"X","cat":"task",` + field + `}`) }
 	for input, want := range map[string]string{
-		"":                     "empty",
-		"hello":                "not valid JSON",
-		"[]":                   "not a trace",
-		"{}":                   "not a trace",
-		`{"traceEvents":7}`:    "not a trace",
-		"\xff\xfe{\x00":        "UTF-16",
-		whole + whole:          "more text follows",
-		traceOf(`{"ts":"x"}`):  `event 1: unexpected string in field "ts"`,
-		traceOf(`{"dur":-1}`):  "event 1: ts 0 or dur -1 is out of range",
-		traceOf(`{"ts":1e99}`): "out of range",
+		"":                          "empty",
+		"hello":                     "not valid JSON",
+		"[]":                        "not a trace",
+		"{}":                        "not a trace",
+		`{"traceEvents":7}`:         "not a trace",
+		"[1]":                       "not a trace",
+		"7":                         "not a trace",
+		"go 1.26 trace\x00\x00\x00": "go tool trace",
+		"\xff\xfe{\x00\n":           "cut short",
+		"\x1f\x8b":                  "cut short",
+		whole + "}":                 "more text follows",
+		whole[:len(whole)-1] + "]":  "not valid JSON",
+		whole + whole:               "more text follows",
+		traceOf(`{"name":7}`):       `event 1: unexpected number in field "name"`,
+		task(`"ts":"x"`):            `event 1: ts is "x", not a number`,
+		task(`"ts":null`):           `event 1: ts is "null", not a number`,
+		task(`"dur":"NaN"`):         `event 1: dur is "NaN", not a number`,
+		task(`"dur":-1`):            "event 1: dur -1 is out of range",
+		task(`"ts":1e99`):           "out of range",
 	} {
 		status, stdout, stderr := command(input, "-")
 		assert.Equal(t, 1, status, input)

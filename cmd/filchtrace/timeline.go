@@ -10,7 +10,8 @@ import (
 // flatten turns nested spans into disjoint ones in order of time, each saying
 // what the innermost span then did. It sorts its argument.
 func flatten(spans []span) []span {
-	// Outer spans first. Of two that cover the same time, a task is inside idleness.
+	// Outer spans first. Of two that cover the same time, a task is inside idleness,
+	// and a wait, whose name sorts last, inside a task.
 	rank := func(s span) string {
 		if s.task == idle {
 			return ""
@@ -52,6 +53,11 @@ type timeline struct {
 	start, end int64
 	tasks      []unique.Handle[string] // by falling time
 	taskTime   map[unique.Handle[string]]float64
+
+	// These are nil unless a goroutine waited in Block. Then lanes are rows of workers.
+	waiting   *lane                // all the waits, which may overlap
+	brief     []*lane              // rows that are too empty to draw
+	stretches map[*lane][]*stretch // by the trace's lane, in order of time
 }
 
 func newTimeline(t *trace) *timeline {
@@ -65,7 +71,7 @@ func newTimeline(t *trace) *timeline {
 				tl.start, tl.end = s.start, s.end
 			}
 			tl.start, tl.end = min(tl.start, s.start), max(tl.end, s.end)
-			if s.task != idle {
+			if s.running() {
 				tl.taskTime[s.task] += float64(s.end - s.start)
 			}
 		}
@@ -73,6 +79,7 @@ func newTimeline(t *trace) *timeline {
 	tl.tasks = slices.SortedFunc(maps.Keys(tl.taskTime), func(a, b unique.Handle[string]) int {
 		return cmp.Or(cmp.Compare(tl.taskTime[b], tl.taskTime[a]), cmp.Compare(a.Value(), b.Value()))
 	})
+	tl.separateWaits()
 	return tl
 }
 
@@ -82,7 +89,7 @@ func (tl *timeline) duration() float64 { return float64(tl.end - tl.start) }
 func (tl *timeline) utilisation(l *lane) float64 {
 	var running int64
 	for _, s := range l.spans {
-		if s.task != idle {
+		if s.running() {
 			running += s.end - s.start
 		}
 	}
@@ -96,7 +103,7 @@ func (tl *timeline) position(at int64, width int) float64 {
 
 // A column is what a worker did in one slice of time.
 type column struct {
-	running, idle float64 // parts of the slice
+	running, idle float64 // parts of the slice; in the waiting row, idle is the mean number that wait
 	task          unique.Handle[string]
 	longest       float64 // the part of task's span, the longest in the slice
 }
@@ -109,7 +116,7 @@ func (tl *timeline) columns(l *lane, width int) []column {
 		from, to := tl.position(s.start, width), tl.position(s.end, width)
 		for x := int(from); float64(x) < to; x++ {
 			c, part := &columns[x], min(to, float64(x+1))-max(from, float64(x))
-			if s.task == idle {
+			if !s.running() {
 				c.idle += part
 				continue
 			}
