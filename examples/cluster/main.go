@@ -96,6 +96,8 @@ func check(options beamsearch.Options) error {
 
 // usage leaves out most of Beam's flags, of which there are dozens.
 func usage() {
+	flag.Lookup("runner").Usage = "prism (the default), flink, spark, dataflow or universal"
+	flag.Lookup("endpoint").Usage = "the `host:port` of the runner's job server; without one, Prism is embedded"
 	shown := flag.NewFlagSet("", flag.ContinueOnError)
 	for _, name := range []string{"queens", "uts", "pieces", "slice", "rounds", "v", "runner", "endpoint", "environment_type"} {
 		f := flag.Lookup(name)

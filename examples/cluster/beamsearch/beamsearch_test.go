@@ -118,15 +118,19 @@ func TestAPanicFailsTheJob(t *testing.T) {
 }
 
 // runUntilCancelled runs a job whose only leaf ends with its context. It calls
-// cancel once the leaf has started, and waits for it to stop.
+// cancel once the leaf has started, and waits for the leaf to hear of it.
+//
+// The leaf then outlasts the job, because Beam's worker has a data race between
+// shutting down and answering for a bundle that ends at that moment.
 func runUntilCancelled(ctx context.Context, t *testing.T, cancel func()) error {
 	started, stopped := make(chan struct{}), make(chan struct{})
+	var job sync.WaitGroup
 	setOnLeaf(t, func(task *forkjoin.Task) {
 		close(started)
 		<-task.Context().Done()
 		close(stopped)
+		job.Wait()
 	})
-	var job sync.WaitGroup
 	var err error
 	job.Go(func() { _, err = Run(ctx, fan{1, 1}, Defaults) })
 	<-started
@@ -157,9 +161,7 @@ func TestCancellingTheJobStopsTheWorkers(t *testing.T) {
 				require.NoError(t, err)
 			}
 		})
-		// Prism may first hear of the cancellation itself, or of the bundle that it stopped.
-		require.Error(t, err)
-		assert.Regexp(t, "it was cancelled|context canceled", err.Error())
+		require.ErrorContains(t, err, "it was cancelled")
 	})
 }
 

@@ -1,7 +1,7 @@
 // Measure times the example on embedded Prism beside serial Go, Filch alone and
 // Beam alone, and prints the table that is in the README.
 //
-//	go run -C examples/cluster ./measure
+//	go run -C examples/cluster ./measure [-update]
 package main
 
 import (
@@ -9,8 +9,10 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -22,8 +24,9 @@ import (
 )
 
 var (
-	runs = flag.Int("runs", 3, "take the median of `n` runs")
-	long = flag.Bool("long", false, "add 16 queens and UTS T3L, which take minutes")
+	runs   = flag.Int("runs", 3, "take the median of `n` runs")
+	long   = flag.Bool("long", false, "add 16 queens and UTS T3L, which take minutes")
+	update = flag.Bool("update", false, "write the table into README.md")
 )
 
 var ways = []string{"Serial Go", "Filch alone", "Beam alone", "Beam and Filch", "with `-slice 10ms`"}
@@ -93,7 +96,7 @@ func main() {
 	beamlog.LogLevel = "error"
 	beam.Init()
 	if *runs < 1 || flag.NArg() > 0 {
-		log.Fatal("usage: measure [-runs n] [-long], with n at least 1")
+		log.Fatal("usage: measure [-runs n] [-long] [-update], with n at least 1")
 	}
 	rows := []row{
 		newRow("12 queens", problem.Queens(12), 14_200),
@@ -105,23 +108,47 @@ func main() {
 		rows = append(rows, newRow("16 queens", problem.Queens(16), 14_772_512), newRow("UTS T3L", problem.T3L.Root(), 111_345_631))
 	}
 
-	fmt.Printf("%s, %s/%s, %d cores; the median of %d runs, in milliseconds:\n\n| |",
-		runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), *runs)
-	rule := "| --- |"
-	for _, way := range ways {
-		fmt.Printf(" %s |", way)
-		rule += " ---: |"
+	text, err := table(rows)
+	if err != nil {
+		log.Fatal(err)
 	}
-	fmt.Printf("\n%s\n", rule)
+	fmt.Print(text)
+	if *update {
+		if err := replaceTable("README.md", text); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
+
+func table(rows []row) (string, error) {
+	text := fmt.Sprintf("%s, %s/%s, %d cores; the median of %d runs, in milliseconds:\n\n| | %s |\n| --- |%s\n",
+		runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), *runs,
+		strings.Join(ways, " | "), strings.Repeat(" ---: |", len(ways)))
 	for _, r := range rows {
 		medians, err := r.medians()
 		if err != nil {
-			log.Fatal(err)
+			return "", err
 		}
-		fmt.Printf("| %s |", r.name)
+		text += "| " + r.name + " |"
 		for _, m := range medians {
-			fmt.Printf(" %.0f |", m.Seconds()*1000)
+			text += fmt.Sprintf(" %.0f |", m.Seconds()*1000)
 		}
-		fmt.Println()
+		text += "\n"
 	}
+	return text, nil
+}
+
+// replaceTable puts text between the file's two markers.
+func replaceTable(path, text string) error {
+	const marker = "<!-- measure -->\n"
+	old, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	parts := strings.Split(string(old), marker)
+	if len(parts) != 3 {
+		return fmt.Errorf("%s must have the line %q twice", path, marker)
+	}
+	parts[1] = text + "\n"
+	return os.WriteFile(path, []byte(strings.Join(parts, marker)), 0o644)
 }

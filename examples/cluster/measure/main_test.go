@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -17,6 +18,15 @@ func TestMain(m *testing.M) {
 	beamlog.LogLevel = "error"
 	beam.Init()
 	os.Exit(prismtest.Main(m))
+}
+
+func TestOnlyTheTableIsReplaced(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "README.md")
+	require.NoError(t, os.WriteFile(path, []byte("a\n<!-- measure -->\nold\n<!-- measure -->\nb\n"), 0o600))
+	require.NoError(t, replaceTable(path, "new\n"))
+	got, err := os.ReadFile(path)
+	require.NoError(t, err)
+	assert.Equal(t, "a\n<!-- measure -->\nnew\n\n<!-- measure -->\nb\n", string(got))
 }
 
 func TestOnlyRightCountsAreTimed(t *testing.T) {
