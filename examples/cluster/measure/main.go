@@ -1,7 +1,7 @@
 // Measure times the example on embedded Prism beside serial Go, Filch alone and
 // Beam alone, and prints the table that is in the README.
 //
-//	go run -C examples/cluster ./measure [-update]
+//	go run -C examples/cluster ./measure [-readme]
 package main
 
 import (
@@ -26,7 +26,7 @@ import (
 var (
 	runs   = flag.Int("runs", 3, "take the median of `n` runs")
 	long   = flag.Bool("long", false, "add 16 queens and UTS T3L, which take minutes")
-	update = flag.Bool("update", false, "write the table into README.md")
+	readme = flag.Bool("readme", false, "write the table into README.md")
 )
 
 var ways = []string{"Serial Go", "Filch alone", "Beam alone", "Beam and Filch", "with `-slice 10ms`"}
@@ -96,7 +96,7 @@ func main() {
 	beamlog.LogLevel = "error"
 	beam.Init()
 	if *runs < 1 || flag.NArg() > 0 {
-		log.Fatal("usage: measure [-runs n] [-long] [-update], with n at least 1")
+		log.Fatal("usage: measure [-runs n] [-long] [-readme], with n at least 1")
 	}
 	rows := []row{
 		newRow("12 queens", problem.Queens(12), 14_200),
@@ -113,7 +113,7 @@ func main() {
 		log.Fatal(err)
 	}
 	fmt.Print(text)
-	if *update {
+	if *readme {
 		if err := replaceTable("README.md", text); err != nil {
 			log.Fatal(err)
 		}
