@@ -51,7 +51,7 @@ func TestCheckModeRejectsAnotherTasksHandle(t *testing.T) {
 			}()
 			do(checkPool(t), func(parent *forkjoin.Task) {
 				f := forkjoin.Spawn(parent, double, 1)
-				forkjoin.Do(parent, func(*forkjoin.Task) { misuse(parent, f) })
+				forkjoin.Spawn(parent, invoke, func(*forkjoin.Task) { misuse(parent, f) }).Sync()
 			})
 		})
 	}

@@ -15,8 +15,8 @@
 // # Which task to pass
 //
 // Pass the *[Task] that your function was given. From ordinary code pass nil,
-// and the call starts a computation on the default pool. The bodies of parfor's
-// loops may use the task that was given to the loop.
+// and the call starts a computation on the default pool. The functions given to
+// [Do] and the bodies of parfor's loops may also use the task of the call.
 //
 // # When a child runs
 //

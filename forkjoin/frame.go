@@ -1,69 +1,92 @@
 package forkjoin
 
-import "github.com/filch/filch/internal/sched"
+import "github.com/filch/filch/internal/core"
 
-// A frame is a published call of fn.
-type frame[A, R any] struct {
-	sched.Frame
-	fn     func(*Task, A) R
-	arg    A
-	result R
-	shelf  *shelf[A, R] // where it goes back to, if anywhere
-	next   *frame[A, R] // on the shelf
+// A callee is the function of a fork. One of its fields is set.
+type callee[A, R any] struct {
+	plain  func(*Task, A) R
+	failer func(*Task, A) (R, error)
+	action func(*Task, A)
+	// attempt is failer with no result.
+	attempt func(*Task, A) error
 }
 
-func newFrame[A, R any](fn func(*Task, A) R, arg A) *frame[A, R] {
-	f := &frame[A, R]{fn: fn, arg: arg}
-	f.Init(f)
-	return f
+// call runs the function. One that can fail is not started once t's context is done.
+func (c *callee[A, R]) call(t *Task, arg A) (result R, err error) {
+	switch {
+	case c.plain != nil:
+		return c.plain(t, arg), nil
+	case c.action != nil:
+		c.action(t, arg)
+		return result, nil
+	}
+	if err := t.Err(); err != nil {
+		return result, err
+	}
+	if c.failer != nil {
+		return c.failer(t, arg)
+	}
+	return result, c.attempt(t, arg)
 }
 
-// Run implements sched.Body.
-func (f *frame[A, R]) Run(t *sched.Task) { f.result = f.fn((*Task)(t), f.arg) }
-
-// Func implements sched.Body.
-func (f *frame[A, R]) Func() any {
-	if fn, ok := any(&f.arg).(*action); ok {
+// name returns the user's function for the call with *arg.
+func (c *callee[A, R]) name(arg *A) any {
+	switch fn, isDo := any(arg).(*func(*Task)); {
+	case c.plain != nil:
+		return c.plain
+	case c.failer != nil:
+		return c.failer
+	case c.attempt != nil:
+		return c.attempt
+	case isDo && fn != nil:
 		return *fn
 	}
-	return f.fn
+	return c.action
 }
 
-// finish returns the result of a synced frame, and lets go of all it holds.
-func (f *frame[A, R]) finish() R {
-	var (
-		noArg    A
-		noResult R
-	)
-	result := f.result
-	f.fn, f.arg, f.result = nil, noArg, noResult
-	if s := f.shelf; f.Reset() && s != nil && s.count < maxShelved {
-		f.next, s.top = s.top, f
-		s.count++
-	}
-	return result
+// A frame is a published call.
+type frame[A, R any] struct {
+	core.Frame
+	callee[A, R]
+	arg    A
+	result R
+	err    error
 }
 
-// maxShelved bounds the frames of one type that a task keeps.
-const maxShelved = 4096
-
-// A shelf holds a task's spare frames of one type.
-type shelf[A, R any] struct {
-	top   *frame[A, R]
-	count int
-}
-
-func shelfOf[A, R any](t *sched.Task) *shelf[A, R] { return sched.Shelf[shelf[A, R]](t) }
-
-func (s *shelf[A, R]) take(fn func(*Task, A) R, arg A) *frame[A, R] {
-	f := s.top
-	if f == nil {
-		f = newFrame(fn, arg)
-		f.shelf = s
+// takeFrame returns a frame from shelf, or a new one that will go there.
+func takeFrame[A, R any](shelf *core.Shelf) *frame[A, R] {
+	if f, ok := shelf.Take().(*frame[A, R]); ok {
 		return f
 	}
-	s.top, f.next = f.next, nil
-	s.count--
-	f.fn, f.arg = fn, arg
+	return newFrame[A, R](shelf)
+}
+
+func newFrame[A, R any](shelf *core.Shelf) *frame[A, R] {
+	f := new(frame[A, R])
+	f.Init(f, shelf)
 	return f
+}
+
+// Run implements core.Body.
+func (f *frame[A, R]) Run(t *core.Task) {
+	if f.plain != nil {
+		f.result = f.plain((*Task)(t), f.arg)
+	} else {
+		f.result, f.err = f.call((*Task)(t), f.arg)
+	}
+}
+
+// Func implements core.Body.
+func (f *frame[A, R]) Func() any { return f.name(&f.arg) }
+
+// finish returns the outcome of a frame that has run, and lets go of all it holds.
+func (f *frame[A, R]) finish() (result R, err error) {
+	var noArg A
+	result, f.result, f.arg = f.result, result, noArg
+	if f.plain != nil {
+		f.plain = nil
+		return result, nil
+	}
+	err, f.err, f.callee = f.err, nil, callee[A, R]{}
+	return result, err
 }

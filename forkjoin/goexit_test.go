@@ -158,6 +158,7 @@ func TestGoexitInTheImplicitSyncOfAFineForkEndsTheOtherChildren(t *testing.T) {
 			var g forkjoin.Group
 			defer func() { skipped <- g.Sync(task) != nil }()
 			forkjoin.Join(task, invoke, func(task *forkjoin.Task) {
+				publishNext(task)
 				g.Spawn(task, succeed)
 				forkjoin.Spawn(task, invoke, func(*forkjoin.Task) { goruntime.Goexit() })
 			}, func(*forkjoin.Task) {})

@@ -1,6 +1,9 @@
 package forkjoin
 
-import "github.com/filch/filch/internal/sched"
+import (
+	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/group"
+)
 
 // A Group is a set of tasks that may fail: errgroup for nested work.
 //
@@ -11,36 +14,42 @@ import "github.com/filch/filch/internal/sched"
 //
 // The zero Group is ready to use, and so is one that has been synced. A Group
 // must not be copied after first use.
-type Group struct{ group sched.Group }
+type Group struct{ group group.Group }
 
-type groupTask struct {
-	sched.GroupTask
-	fn func(*Task) error
-}
+type groupFunc func(*Task) error
 
-// Run lets go of fn, because a deque may keep a job long after it was stolen.
-func (gt *groupTask) Run(t *sched.Task) {
-	fn := gt.fn
-	gt.fn = nil
-	gt.Call(func() error { return fn((*Task)(t)) })
-}
+func (fn groupFunc) Call(t *core.Task) error { return fn((*Task)(t)) }
 
-func (gt *groupTask) Func() any { return gt.fn }
+// SetLimit allows at most n of the group's tasks to be spawned and unfinished,
+// those in [Task.Block] included. Below 1 means no limit. The limit covers the
+// tasks spawned after the first call of SetLimit, and outlasts Sync.
+//
+// At the limit, Spawn works on the group's tasks or waits until there is room, so
+// an endless producer needs constant memory. From one of the group's own tasks,
+// which must pass its own t, it calls fn as part of that task.
+func (g *Group) SetLimit(n int) { g.group.SetLimit(n) }
+
+// Err returns the group's first error so far, without waiting, so that a producer
+// can stop. After a panic it returns an error that says so. Sync clears it.
+func (g *Group) Err() error { return g.group.Err() }
 
 // Spawn adds fn to the group, as a child of t. It is safe for concurrent use.
+// Like any child, fn may run before Spawn returns.
 //
 // The group's own tasks may add to it, passing their own t. What they add
 // belongs to the group: Sync waits for it, and they do not.
 //
 // If t is nil, fn runs on the default pool, and the group must be synced.
 func (g *Group) Spawn(t *Task, fn func(*Task) error) {
-	gt := &groupTask{fn: fn}
-	g.group.Spawn((*sched.Task)(t), defaultPool, &gt.GroupTask, gt)
+	g.group.Spawn((*core.Task)(t), groupFunc(fn), open)
 }
 
 // Sync waits for the group's tasks. It returns the first error, or failing that
 // t.Err(). If a task panicked, Sync panics.
 //
+// Sync clears the error, so that the group can be used again. Unlike a second call
+// of errgroup's Wait, a second Sync returns nil.
+//
 // One caller syncs a group, and never from one of the group's own tasks. Unless
 // it is the task that spawned them, it may have to leave some to a helper.
-func (g *Group) Sync(t *Task) error { return g.group.Sync((*sched.Task)(t), raise) }
+func (g *Group) Sync(t *Task) error { return g.group.Sync((*core.Task)(t), raise) }

@@ -12,9 +12,9 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The cost of a fork rests on the compiler inlining across three packages, in a
-// program that imports only one of them. Losing that doubles the cost and fails
-// no other test.
+// The cost of a fork rests on the compiler inlining across four packages, in a
+// program that imports only one of them. Losing that adds half to the cost and
+// fails no other test.
 func TestTheFastPathIsInlinedInUsersPrograms(t *testing.T) {
 	if testing.Short() || runtime.GOARCH != "amd64" {
 		t.Skip("builds and disassembles a program")
@@ -24,9 +24,11 @@ func TestTheFastPathIsInlinedInUsersPrograms(t *testing.T) {
 	require.NoError(t, err, "%s", out)
 
 	for symbol, want := range map[string][]string{
-		`^main\.spawned$`:              {"Spawn", "await", "spawned"},
-		`forkjoin\.Spawn\[go\.shape.*`: {"Settle", "publish"},
-		`forkjoin\.Join\[go\.shape.*`:  {"Settle", "join"},
+		`^main\.spawned$`:   {"Settle", "await", "spawn", "spawned"},
+		`^main\.joined$`:    {"Settle", "join"},
+		`^main\.tried$`:     {"Settle", "err", "joinErr"},
+		`^main\.walked$`:    {"Each", "Settle", "each"}, // it is inlined into itself once,
+		`^main\.attempted$`: {"EachErr", "Settle", "eachErr", "err"},
 	} {
 		out, err := exec.Command("go", "run", "cmd/objdump", "-s", symbol, program).CombinedOutput()
 		require.NoError(t, err, "%s", out)

@@ -99,6 +99,10 @@ func amongFineForks(t *forkjoin.Task, fn chore) {
 	older.Sync()
 }
 
+// publishNext makes the next forks on t be published, as they are for a worker that
+// has blocked.
+func publishNext(t *forkjoin.Task) { t.Block(func() {}) }
+
 // An ending is how a goroutine ended. With neither flag set, it was a Goexit.
 type ending struct {
 	returned, panicked bool

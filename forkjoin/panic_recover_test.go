@@ -60,7 +60,10 @@ func TestPanicRecoveredLeavesOtherFuturesAlone(t *testing.T) {
 // spawns 100 grandchildren and panics.
 func abandoningForks(grandchild chore) map[string]chore {
 	child := func(t *forkjoin.Task) {
-		for range 100 {
+		for i := range 100 {
+			if i == 95 {
+				publishNext(t)
+			}
 			spawnChore(t, grandchild)
 		}
 		panicOrigin("child")
@@ -71,7 +74,7 @@ func abandoningForks(grandchild chore) map[string]chore {
 	}
 }
 
-// A Do always publishes, so nothing below it outlasts its panic.
+// A Do is never a plain call, so nothing below it outlasts its panic.
 func TestPanicRecoveredEndsTheChildsChildren(t *testing.T) {
 	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
 		var recovered atomic.Bool

@@ -5,7 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/observe"
 )
 
 // A Profile says how well a computation can scale.
@@ -32,8 +33,19 @@ type Profile struct {
 func Measure[A, R any](fn func(*Task, A) R, arg A) (R, Profile) { return measure(nil, fn, arg) }
 
 func measure[A, R any](clock func() time.Duration, fn func(*Task, A) R, arg A) (result R, _ Profile) {
-	p := newEntry(fn, nil).Measure(clock, func(t *sched.Task) { result = fn((*Task)(t), arg) })
+	p := observe.Measure(newEntry(fn, nil), clock,
+		func(t *core.Task) { onlyFork((*Task)(t), 9) },
+		func(t *core.Task) { result = fn((*Task)(t), arg) }, raise)
 	return result, Profile{Work: p.Work, Span: p.Span, BurdenedSpan: p.Burdened, Forks: p.Forks}
+}
+
+func onlyFork(t *Task, depth int) none {
+	if depth > 0 {
+		child := Spawn(t, onlyFork, depth-1)
+		onlyFork(t, depth-1)
+		child.Sync()
+	}
+	return none{}
 }
 
 // Parallelism returns the work divided by the span: the most cores that the

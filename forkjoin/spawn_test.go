@@ -92,14 +92,27 @@ func TestSlidingWindowOfMixedTypes(t *testing.T) {
 	})
 }
 
+// assertRefused syncs a future that may not be. Only one whose child ran in place
+// may return, and then its own result.
+func assertRefused(t *testing.T, f forkjoin.Future[int, int], result int) {
+	if forkjoin.RanInPlace(f) {
+		assert.Equal(t, result, f.Sync())
+	} else {
+		assert.Regexp(t, "^forkjoin: Sync of a Future .*whose spawning task has ended", recoveredFrom(func() { f.Sync() }))
+	}
+}
+
 func syncTwice(t *testing.T, task *forkjoin.Task) {
 	first := forkjoin.Spawn(task, double, 1)
 	copied := first
 	assert.Equal(t, 2, first.Sync())
-	assert.PanicsWithValue(t, resynced, func() { first.Sync() })
+	assertRefused(t, first, 2)
 	second := forkjoin.Spawn(task, double, 2) // reuses what first had
-	assert.PanicsWithValue(t, resynced, func() { copied.Sync() })
+	assertRefused(t, copied, 2)
 	assert.Equal(t, 4, second.Sync())
+	if !forkjoin.RanInPlace(second) {
+		assert.PanicsWithValue(t, resynced, func() { second.Sync() })
+	}
 }
 
 func TestSyncTwicePanics(t *testing.T) {
@@ -107,13 +120,23 @@ func TestSyncTwicePanics(t *testing.T) {
 	syncTwice(t, nil)
 }
 
+func TestOnlyFastModeRunsASpawnInPlace(t *testing.T) {
+	for _, mode := range []runtime.Mode{runtime.ModeEager, runtime.ModeSerial, runtime.ModeCheck} {
+		do(pooltest.New(t, 1, pooltest.Mode(mode)), func(task *forkjoin.Task) {
+			amongFineForks(task, func(task *forkjoin.Task) {
+				assert.False(t, forkjoin.RanInPlace(forkjoin.Spawn(task, double, 1)), mode)
+			})
+		})
+	}
+}
+
 func TestSyncAfterTheTaskEndedPanics(t *testing.T) {
 	leak := func(t *forkjoin.Task, n int) forkjoin.Future[int, int] { return forkjoin.Spawn(t, double, n) }
 	bothPaths(t, func(t *testing.T, task *forkjoin.Task) {
 		a, b := forkjoin.Join(task, leak, 1, 2)
 		c := forkjoin.Spawn(task, leak, 3).Sync()
-		for _, leaked := range []forkjoin.Future[int, int]{a, b, c} {
-			assert.PanicsWithValue(t, resynced, func() { leaked.Sync() })
+		for i, leaked := range []forkjoin.Future[int, int]{a, b, c} {
+			assertRefused(t, leaked, 2*(i+1))
 		}
 	})
 	leaked := forkjoin.Run(leak, 1)

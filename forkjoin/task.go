@@ -3,23 +3,23 @@ package forkjoin
 import (
 	"context"
 
-	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/core"
 )
 
 // A Task is the handle of a running task. It belongs to the function that was
-// given it, until that returns, and to the bodies of the parfor loops that it
-// is passed to. Using it from any other goroutine is a data race, which the
-// race detector reports.
+// given it, until that returns, and to the functions of the [Do] calls and parfor
+// loops that it is passed to. Using it from any other goroutine is a data race.
+// That usually ends in a panic that says so, and the race detector reports it.
 //
 // A nil *Task stands for ordinary code, outside any computation.
-type Task sched.Task
+type Task core.Task
 
 // Context returns the context of the innermost [Group] or [RunContext] around
 // the task, or [context.Background] if there is none.
-func (t *Task) Context() context.Context { return (*sched.Task)(t).Context() }
+func (t *Task) Context() context.Context { return (*core.Task)(t).Context() }
 
 // Err returns t.Context().Err(). It is cheap enough to poll.
-func (t *Task) Err() error { return t.Context().Err() }
+func (t *Task) Err() error { return (*core.Task)(t).Err() }
 
 // Block calls fn, which is expected to wait rather than compute, and meanwhile
 // lends the worker's place to an extra goroutine that runs other tasks. That
@@ -33,5 +33,5 @@ func (t *Task) Block(fn func()) {
 		fn()
 		return
 	}
-	(*sched.Task)(t).Block(fn)
+	(*core.Task)(t).Block(fn)
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/loop"
 )
 
 // A cut divides a range into pieces whose lengths differ by one at most. It
@@ -43,10 +43,8 @@ func eachOf(t *forkjoin.Task, count uint, body func(i uint)) { eachFor(body, 0, 
 // that many items, and not 0, a loop that has been quick may run unshared.
 func eachFor(fn any, items uint, t *forkjoin.Task, count uint, body func(i uint)) {
 	const first = math.MinInt
-	run(t, sched.Range{Lo: first, Hi: first + int(count), Grain: 1, ByItem: true, Func: fn, Items: uint64(items), Body: func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			body(uint(i - first))
-		}
+	run(t, &loop.Range{Lo: first, Hi: first + int(count), Grain: 1, Func: fn, Weight: uint64(items), Item: func(i int) {
+		body(uint(i - first))
 	}})
 }
 

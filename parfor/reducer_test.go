@@ -144,11 +144,15 @@ func TestAReducerPanicsWhereItHasNoOrder(t *testing.T) {
 
 func TestAPanicInMergeReachesTheCaller(t *testing.T) {
 	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
+		tb := t
 		loopTask(p, func(task *forkjoin.Task) {
 			assert.PanicsWithValue(t, "merge", func() {
 				parfor.Gather(task, nil, func(_, _ int) int { panic("merge") }, func(t *forkjoin.Task, r *parfor.Reducer[int]) {
 					add := func(t *forkjoin.Task) { r.Update(t, func(n int) int { return n + 1 }) }
-					forkjoin.Do(t, add, add, add)
+					// Only a child that runs beside its parent needs a view of its own.
+					both := pooltest.NewMeeting(tb, 2)
+					meet := func(t *forkjoin.Task) { t.Block(both.Attend); add(t) }
+					forkjoin.Do(t, meet, meet, add)
 				})
 			})
 			_, count := gatherNumbers(task, 2, 100)

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 )
 
 // windowPerWorker sizes the automatic window of MapSeq.
@@ -92,15 +93,12 @@ func (p *pipeline[T, U]) run(t *forkjoin.Task, seq iter.Seq[T], window int) {
 	if p.idle = min(p.idle, window-1); p.idle == 0 {
 		window = 1
 	}
-	if t == nil {
-		// Inside a computation, the caller's own panics would be wrapped.
-		p.drive(seq, window)
-		return
+	// On nil there is no computation around this, in which the caller's own panics
+	// would be wrapped.
+	if p.task = t; t != nil {
+		defer (*core.Task)(t).Share()()
 	}
-	lend(t, func(inner *forkjoin.Task) {
-		p.task = inner
-		p.drive(seq, window)
-	})
+	p.drive(seq, window)
 }
 
 func (p *pipeline[T, U]) drive(seq iter.Seq[T], window int) {

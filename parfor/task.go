@@ -1,30 +1,53 @@
 package parfor
 
 import (
+	goruntime "runtime"
+
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/runtime"
 )
 
 // lend calls fn with a task of its own, in t's computation or a new one. Until
 // fn returns, callbacks on any worker may use t.
-func lend(t *forkjoin.Task, fn func(inner *forkjoin.Task)) {
-	if t == nil {
-		forkjoin.Run(call, fn)
+func lend(t *forkjoin.Task, fn func(inner *forkjoin.Task)) { lendFor(nil, 0, t, fn) }
+
+// lendFor is lend on behalf of the user's function, on about that many items. They
+// name a new computation in traces, and tell how long it is likely to take.
+func lendFor(userFunc any, items uint64, t *forkjoin.Task, fn func(inner *forkjoin.Task)) {
+	call := func(inner *core.Task) { fn((*forkjoin.Task)(inner)) }
+	if t != nil {
+		(*core.Task)(t).Lent()
+		(*core.Task)(t).Own(call)
 		return
 	}
-	(*sched.Task)(t).Lend(func(inner *sched.Task) { fn((*forkjoin.Task)(inner)) })
+	e := core.Entry{Pool: defaultPool(), Func: userFunc, Items: items}
+	if err := e.Run(call, leave); err != nil {
+		panic(err)
+	}
 }
 
-func call(t *forkjoin.Task, fn func(*forkjoin.Task)) struct{} {
-	fn(t)
-	return struct{}{}
+func defaultPool() *core.Pool { return (*core.Pool)(runtime.Default()) }
+
+// leave continues a computation's failure in the code that entered it.
+func leave(f *core.Failure) {
+	if f.Goexit {
+		goruntime.Goexit()
+	}
+	panic(panicError(f))
+}
+
+func panicError(f *core.Failure) *forkjoin.PanicError {
+	if inner, ok := f.Value.(*forkjoin.PanicError); ok && inner != nil {
+		return inner
+	}
+	return &forkjoin.PanicError{Value: f.Value, Stack: f.Stack}
 }
 
 // workers returns how many workers to plan for.
 func workers(t *forkjoin.Task) int {
 	if t == nil {
-		return (*sched.Pool)(runtime.Default()).Workers()
+		return defaultPool().Budget().Workers()
 	}
-	return (*sched.Task)(t).Workers()
+	return (*core.Task)(t).Workers()
 }

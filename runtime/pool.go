@@ -5,7 +5,10 @@ import (
 	"os"
 	"sync"
 
-	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/idle"
+	"github.com/filch/filch/internal/observe"
+	"github.com/filch/filch/internal/queue"
 	"github.com/filch/filch/internal/tracefile"
 )
 
@@ -13,7 +16,7 @@ import (
 // starts a computation always works on it, however busy the pool is.
 //
 // A Pool is made by [New], and is safe for concurrent use.
-type Pool sched.Pool
+type Pool core.Pool
 
 // details is what a Pool keeps beyond the scheduler's own settings.
 type details struct {
@@ -21,10 +24,10 @@ type details struct {
 	isDefault bool
 }
 
-func (p *Pool) sched() *sched.Pool { return (*sched.Pool)(p) }
+func (p *Pool) core() *core.Pool { return (*core.Pool)(p) }
 
 func (p *Pool) details() *details {
-	d, ok := p.sched().Details().(*details)
+	d, ok := p.core().Settings().Details.(*details)
 	if !ok {
 		panic("forkjoin: the pool was not made by runtime.New")
 	}
@@ -46,27 +49,39 @@ func newPool(c Config) *Pool {
 		followQuota()
 	}
 	p := new(Pool)
-	set := sched.Settings{
+	set := core.Settings{
 		Workers:   c.Workers,
-		Deque:     sched.Deque(c.Deque),
+		Deque:     queue.Kind(c.Deque),
 		DequeSize: c.DequeSize,
-		Yield:     sched.Yield(c.Yield),
+		Yield:     idle.Yield(c.Yield),
 		Spin:      c.Spin,
 		Grain:     c.Grain,
 		Pin:       c.Pin,
-		Mode:      sched.Mode(c.Mode),
+		Eager:     c.Mode == ModeEager,
 		Seed:      c.Seed,
 		Details:   &details{config: c},
 	}
+	var (
+		recorder *tracefile.Recorder
+		onEnd    func()
+	)
 	if c.Trace != "" {
-		set.Trace = tracefile.Open(c.Trace, func(err error) {
+		recorder = tracefile.Open(c.Trace, func(err error) {
 			warn("cannot write the trace (FORKJOIN_TRACE), going on without it: %v", err)
 		})
 	}
 	if c.Stats {
-		set.OnEnd = (&reporter{pool: p, out: os.Stderr}).report
+		onEnd = (&reporter{pool: p, out: os.Stderr}).report
 	}
-	p.sched().Init(set)
+	switch c.Mode {
+	case ModeSerial:
+		set.NewRunner = func() core.Runner { return observe.Serial{} }
+	case ModeCheck:
+		// Recording events would order the tasks, as would sharing their workers.
+		set.NewRunner, set.Isolate, recorder = observe.Checks(), true, nil
+	}
+	set.Observer = observe.New(recorder, onEnd)
+	p.core().Init(set)
 	return p
 }
 
@@ -88,7 +103,7 @@ func Default() *Pool { return defaultPool() }
 // Config returns the settings in force, with the defaults filled in.
 func (p *Pool) Config() Config {
 	c := p.details().config
-	c.Workers = p.sched().Workers()
+	c.Workers = p.core().Budget().Workers()
 	return c
 }
 
@@ -100,7 +115,7 @@ func (p *Pool) Config() Config {
 // optional. Closing the default pool, which every package shares, does nothing.
 func (p *Pool) Close() {
 	if !p.details().isDefault {
-		p.sched().Close()
+		p.core().Budget().Close()
 	}
 }
 

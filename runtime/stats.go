@@ -35,7 +35,7 @@ type Counters struct {
 // in batches, so while a computation runs the figures can lag.
 func (p *Pool) Stats() Stats {
 	p.details()
-	computations, workers := p.sched().Stats()
+	computations, workers := p.core().Stats()
 	s := Stats{Computations: computations, Workers: make([]Counters, len(workers))}
 	for i, w := range workers {
 		s.Workers[i] = Counters(w)

@@ -13,7 +13,7 @@ const smallLength = 1024
 
 // sort sorts s, which must hold no NaN. The nil task starts a computation on the default pool.
 func sort[E cmp.Ordered](s []E) {
-	forkjoin.Do(nil, func(t *forkjoin.Task) { quicksort(t, s) })
+	forkjoin.Each(nil, quicksort, s)
 }
 
 func quicksort[E cmp.Ordered](t *forkjoin.Task, s []E) {
@@ -22,10 +22,7 @@ func quicksort[E cmp.Ordered](t *forkjoin.Task, s []E) {
 		return
 	}
 	low, high := partition(s)
-	forkjoin.Do(t,
-		func(t *forkjoin.Task) { quicksort(t, low) },
-		func(t *forkjoin.Task) { quicksort(t, high) },
-	)
+	forkjoin.Each(t, quicksort, low, high)
 }
 
 // partition splits s into two shorter parts, with nothing in low above anything

@@ -90,6 +90,13 @@ func (r *Recorder) Attach() *Lane {
 	return r.lanes[i]
 }
 
+// Anywhere returns a lane that any goroutine may use. Finding a goroutine's own lane
+// takes microseconds, so it records only long spans, and looks when they end.
+func (r *Recorder) Anywhere() *Lane { return &Lane{recorder: r, tid: -1} }
+
+// Row returns the lane's number, or -1 if it is from Anywhere.
+func (l *Lane) Row() int32 { return l.tid }
+
 // Detach undoes one Attach.
 func (l *Lane) Detach() {
 	r := l.recorder
@@ -120,13 +127,13 @@ func (l *Lane) Idle() Span { return l.begin(idle, nil) }
 // Blocked begins waiting in Task.Block. l must be the lane of the goroutine that waits.
 func (l *Lane) Blocked() Span { return l.begin(blocked, nil) }
 
-// Stolen begins running fn, taken from victim, which may be nil if unknown.
-func (l *Lane) Stolen(fn any, victim *Lane) Span {
-	if victim == nil {
+// Stolen begins running fn, taken from the row victim, which is -1 if unknown.
+func (l *Lane) Stolen(fn any, victim int32) Span {
+	if victim < 0 {
 		return l.Task(fn)
 	}
 	s := l.begin(stolen, fn)
-	s.event.from = victim.tid
+	s.event.from = victim
 	return s
 }
 
@@ -138,8 +145,13 @@ func (s Span) EndIfLong() { s.endIfOver(longTask) }
 
 func (s Span) endIfOver(least time.Duration) {
 	r, e := s.recorder, s.event
-	if e.end = max(e.start, now()-r.epoch); e.end-e.start < least {
+	if e.end = max(e.start, now()-r.epoch); e.end-e.start < least || e.tid < 0 && e.end-e.start < longTask {
 		return
+	}
+	if e.tid < 0 {
+		own := r.Attach()
+		defer own.Detach()
+		e.tid = own.tid
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()

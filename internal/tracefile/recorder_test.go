@@ -66,7 +66,7 @@ func TestARemovedFileStartsAgain(t *testing.T) {
 	lane.Idle().End()
 	r.Flush()
 	require.NoError(t, os.Remove(r.file.path))
-	lane.Stolen(open, lane).End()
+	lane.Stolen(open, lane.Row()).End()
 	spans, _ := flushed(t, r)
 	assert.Len(t, spans, 1)
 }

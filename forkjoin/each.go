@@ -1,0 +1,161 @@
+package forkjoin
+
+import (
+	"slices"
+
+	"github.com/filch/filch/internal/core"
+)
+
+// Each calls fn for each of args, possibly in parallel, and returns when all the
+// calls have. It is [Join] for a function with no result, or for any number of
+// arguments:
+//
+//	forkjoin.Each(t, quicksort, low, high)
+//	forkjoin.Each(t, walk, n.Children...)
+//
+// If one call panics, Each panics when none is running. Others may have been
+// skipped.
+func Each[A any](t *Task, fn func(*Task, A), args ...A) {
+	inline0(func() {
+		ct := (*core.Task)(t)
+		for i, arg := range args {
+			if !ct.MayCall() {
+				each(t, fn, args[i:])
+				return
+			}
+			mark := ct.Mark()
+			if fn(t, arg); ct.Mark() != mark {
+				ct.Settle(mark)
+			}
+		}
+	})
+}
+
+//go:noinline
+func each[A any](t *Task, fn func(*Task, A), args []A) {
+	_ = all(t, callee[A, none]{action: fn}, args) // fn has no error
+}
+
+// EachErr is [Each] for a function that can fail. After an error, later calls may
+// be skipped. It returns the error of the first argument that failed.
+//
+// It starts no call once t's context is done, and returns the context's error
+// instead. An error cancels no context: for that, use a [Group].
+func EachErr[A any](t *Task, fn func(*Task, A) error, args ...A) error {
+	return inline1(func() error {
+		ct := (*core.Task)(t)
+		for i, arg := range args {
+			if !ct.MayCall() {
+				return eachErr(t, fn, args[i:])
+			}
+			if err := ct.Scope().Err(); err != nil {
+				return err
+			}
+			mark := ct.Mark()
+			err := fn(t, arg)
+			if ct.Mark() != mark {
+				ct.Settle(mark)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+//go:noinline
+func eachErr[A any](t *Task, fn func(*Task, A) error, args []A) error {
+	return all(t, callee[A, none]{attempt: fn}, args)
+}
+
+// Do runs the functions, possibly in parallel, and returns when all have. Like the
+// bodies of a loop they may use t, but forks on their own task cost less.
+//
+// If one panics, Do panics when none is running. Others may have been skipped.
+func Do(t *Task, fns ...func(*Task)) {
+	ct := (*core.Task)(t)
+	for ; len(fns) > 0 && t != nil && !ct.Lent() && ct.Quick(); fns = fns[1:] {
+		ct.Call(ct.Scope(), func(t *core.Task) { fns[0]((*Task)(t)) }, nil)
+	}
+	if len(fns) == 0 {
+		return
+	}
+	own(t, fns[0], func(t *Task) {
+		if ct := (*core.Task)(t); ct.Quick() && ct.Borrowed() {
+			Do(t, fns...)
+		} else {
+			_ = publishAll(t, callee[func(*Task), none]{action: perform}, fns) // they have no error
+		}
+	})
+}
+
+func perform(t *Task, fn func(*Task)) { fn(t) }
+
+type none = struct{}
+
+// all is the slow path of Each and EachErr.
+func all[A any](t *Task, fn callee[A, none], args []A) (err error) {
+	if ct := (*core.Task)(t); t != nil && !ct.Lent() && !ct.Quick() {
+		return publishAll(t, fn, args)
+	}
+	apart(t, fn.name(nil), func(t *Task) {
+		if fn.action != nil {
+			Each(t, fn.action, args...)
+		} else {
+			err = EachErr(t, fn.attempt, args...)
+		}
+	})
+	return err
+}
+
+// maxFan is the most calls that are published at once. More are halved first.
+const maxFan = 16
+
+// publishAll publishes the calls on t, which is not lent.
+func publishAll[A any](t *Task, fn callee[A, none], args []A) (err error) {
+	if len(args) > maxFan {
+		// The copy keeps the arguments of all the shorter calls off the heap.
+		return publishHalves(t, fn, slices.Clone(args))
+	}
+	var (
+		ct     = (*core.Task)(t)
+		typed  [maxFan]*frame[A, none]
+		frames [maxFan]*core.Frame
+	)
+	shelf := core.Enter[frame[A, none]](ct)
+	for i, arg := range args {
+		f := takeFrame[A, none](shelf)
+		f.callee, f.arg, typed[i], frames[i] = fn, arg, f, &f.Frame
+	}
+	ct.Fork(frames[:len(args)])
+	for _, f := range slices.Backward(typed[:len(args)]) {
+		if _, failed := f.finish(); failed != nil {
+			err = failed
+		}
+	}
+	ct.Leave(frames[:len(args)]...)
+	return err
+}
+
+// publishHalves always publishes: a half that ran in place would hide the other
+// from thieves, however many calls that is.
+func publishHalves[A any](t *Task, fn callee[A, none], args []A) error {
+	mid := len(args) / 2
+	halves := [2][]A{args[:mid], args[mid:]}
+	var errs [2]error
+	_ = publishAll(t, callee[int, none]{action: func(t *Task, i int) {
+		switch half := halves[i]; {
+		case len(half) > maxFan:
+			errs[i] = publishHalves(t, fn, half)
+		case fn.action != nil:
+			Each(t, fn.action, half...)
+		default:
+			errs[i] = EachErr(t, fn.attempt, half...)
+		}
+	}}, []int{0, 1})
+	if errs[0] != nil {
+		return errs[0]
+	}
+	return errs[1]
+}

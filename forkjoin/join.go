@@ -1,0 +1,98 @@
+package forkjoin
+
+import "github.com/filch/filch/internal/core"
+
+// Join runs fn(t, a) and fn(t, b), possibly in parallel, and returns their
+// results.
+//
+// If one call panics, Join panics when neither is running. The other may have
+// been skipped.
+func Join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
+	return inline2(func() (R, R) {
+		ct := (*core.Task)(t)
+		if !ct.MayCall() {
+			return join(t, fn, a, b)
+		}
+		mark := ct.Mark()
+		x := fn(t, a)
+		if ct.Mark() != mark {
+			ct.Settle(mark)
+		}
+		y := fn(t, b)
+		if ct.Mark() != mark {
+			ct.Settle(mark)
+		}
+		return x, y
+	})
+}
+
+//go:noinline
+func join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
+	x, y, _ := pair(t, &callee[A, R]{plain: fn}, a, b)
+	return x, y
+}
+
+// JoinErr is [Join] for a function that can fail. After an error the other call
+// may be skipped, and its result is then zero. Of two errors, JoinErr returns a's.
+//
+// It starts no call once t's context is done, and returns the context's error
+// instead. An error cancels no context: for that, use a [Group].
+func JoinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, error) {
+	return inline3(func() (x, y R, err error) {
+		ct := (*core.Task)(t)
+		if !ct.MayCall() {
+			return joinErr(t, fn, a, b)
+		}
+		if err = ct.Scope().Err(); err != nil {
+			return x, y, err
+		}
+		mark := ct.Mark()
+		if x, err = fn(t, a); ct.Mark() != mark {
+			ct.Settle(mark)
+		}
+		if err == nil {
+			err = ct.Scope().Err()
+		}
+		if err != nil {
+			return x, y, err
+		}
+		if y, err = fn(t, b); ct.Mark() != mark {
+			ct.Settle(mark)
+		}
+		return x, y, err
+	})
+}
+
+//go:noinline
+func joinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, error) {
+	return pair(t, &callee[A, R]{failer: fn}, a, b)
+}
+
+// pair is the slow path of Join and JoinErr.
+func pair[A, R any](t *Task, fn *callee[A, R], a, b A) (x, y R, err error) {
+	ct := (*core.Task)(t)
+	if t == nil || ct.Lent() || ct.Quick() {
+		return pairOnOwn(t, fn, a, b)
+	}
+	shelf := core.Enter[frame[A, R]](ct)
+	first, second := takeFrame[A, R](shelf), takeFrame[A, R](shelf)
+	first.callee, first.arg, second.callee, second.arg = *fn, a, *fn, b
+	ct.Fork([]*core.Frame{&first.Frame, &second.Frame})
+	x, err = first.finish()
+	y, later := second.finish()
+	if ct.Leave(&first.Frame, &second.Frame); err == nil {
+		err = later
+	}
+	return x, y, err
+}
+
+func pairOnOwn[A, R any](t *Task, fn *callee[A, R], a, b A) (x, y R, err error) {
+	apart(t, fn.name(nil), func(t *Task) {
+		if fn.plain != nil {
+			x, y = Join(t, fn.plain, a, b)
+		} else {
+			x, y, err = JoinErr(t, fn.failer, a, b)
+		}
+	})
+	return x, y, err
+}

@@ -1,0 +1,207 @@
+package core
+
+import (
+	"github.com/filch/filch/internal/grain"
+	"github.com/filch/filch/internal/idle"
+	"github.com/filch/filch/internal/scope"
+	"github.com/filch/filch/internal/xsync"
+)
+
+// A Loan lets any goroutine use a Task, as a loop's bodies do. Go cannot tell them
+// apart, so none touches the Task itself. The owner goes on with an inner Task over
+// the same deque. A call that ends before it returns borrows a Task of its own. A
+// child that outlives its call is a stray: its job goes to the injector, and it
+// becomes an ordinary child of the Task when the loan ends.
+type Loan struct {
+	inner   Task
+	scope   scope.Scope // of borrowers and strays
+	anchor  idle.Latch  // only its address is used, to mark the lineage
+	lineage *idle.Lineage
+	seq     uint64 // the Task's, when it was lent
+	toDo    bool
+	shares  xsync.Int32
+
+	strays         xsync.Pointer[strayNode]
+	listed, pruned xsync.Int32 // nodes now, and after the last pruning
+
+	// Forks run in place if this gauge says so, or the one that the Task had.
+	before *grain.Gate
+	outer  *Loan // its stock is that loan's too
+	mu     xsync.Mutex
+	gauge  grain.Gauge // guarded by mu
+}
+
+// Own calls fn with a Task that the calling goroutine owns. Until fn returns, any
+// goroutine that works for it may use t.
+func (t *Task) Own(fn func(own *Task)) { t.own(fn, false) }
+
+// OwnForDo is Own, with messages that speak of forkjoin.Do and not of a loop.
+func (t *Task) OwnForDo(fn func(own *Task)) { t.own(fn, true) }
+
+// LentToDo reports whether t is lent by OwnForDo.
+func (t *Task) LentToDo() bool {
+	l := t.loan
+	return l != nil && l.toDo
+}
+
+func (t *Task) own(fn func(own *Task), toDo bool) {
+	if l := t.loan; l != nil {
+		l.borrow(t, &l.scope, fn, nil)
+		return
+	}
+	l := t.lend()
+	inner, returned := &l.inner, false
+	inner.worker, inner.quick, inner.gate, inner.lineage, inner.Note = t.worker, t.quick, t.quick, l.lineage, t.Note
+	inner.seq, inner.Views, t.Views = t.seq, t.Views, nil
+	inner.lender, inner.base, l.toDo = l, inner.levels+1, toDo
+	defer func() {
+		t.seq, t.Views = inner.seq, inner.Views
+		inner.end()
+		if t.reclaim(l); !returned && t.hasChildren(l.seq) {
+			t.comp.rethrow(t.abandon(l.seq, t.comp.caught(recover())))
+		}
+	}()
+	inner.Call(t.scope, fn, nil)
+	returned = true
+}
+
+// Lender returns the loan that t stands in for, unless t is deeper in a child.
+func (t *Task) Lender() *Loan {
+	if t.level.id != t.base {
+		return nil
+	}
+	return t.lender
+}
+
+// Borrowed reports whether t is from Own on a Task that was lent already.
+func (t *Task) Borrowed() bool { return t.lender != nil && t != &t.lender.inner }
+
+func (t *Task) lend() *Loan {
+	t.enter()
+	l := t.spare
+	if l == nil {
+		l = new(Loan)
+		l.inner.comp, t.spare = t.comp, l
+	}
+	if l.lineage == nil || l.lineage.Parent() != t.lineage {
+		l.lineage = t.lineage.Child(&l.anchor)
+	}
+	l.scope.Init(t.scope, nil, nil)
+	l.scope.Unorder()
+	l.gauge.Reset(t.comp.adaptive(), false)
+	l.seq, l.before, l.outer = t.seq, t.quick, t.Lender()
+	t.loan, t.gate = l, grain.Closed
+	t.leave()
+	return l
+}
+
+func (t *Task) reclaim(l *Loan) {
+	if t.loan != l {
+		t.Misused()
+	}
+	t.loan, l.outer, l.before = nil, nil, grain.Closed
+	if t.setGate(); l.strays.Load() == nil {
+		l.scope.Clear()
+		return
+	}
+	t.spare = nil // strays refer to it
+	t.enter()
+	for n := l.strays.Swap(nil); n != nil; n = n.next.Load() {
+		if j := n.join.Load(); j != nil {
+			t.enlist(j)
+		}
+	}
+	t.leave()
+}
+
+// reach returns all the work that is done under l.
+func (l *Loan) reach() idle.Reach { return l.lineage.Parent().Reach(&l.anchor) }
+
+// borrow is Task.Call for the lent t.
+func (l *Loan) borrow(t *Task, s *scope.Scope, fn func(*Task), failed func(*Failure)) {
+	c, by := t.comp, t.entered().account
+	if by.lane != nil {
+		by.lane = c.pool.nobody.lane
+	}
+	if s == t.scope {
+		s = &l.scope
+	}
+	own := c.newTask(l.lineage, by, false)
+	defer own.release(nil)
+	own.lender, own.base = l, own.levels+1
+	if gate := l.openGate(); gate != nil {
+		own.quick, own.gate = gate, gate
+	} else {
+		defer l.forked()
+	}
+	own.Call(s, fn, failed)
+}
+
+// Share lends t until release is called, for work that goes on beside t's own
+// code, as an iterator's does. Shares of one Task may overlap, and end in any order.
+// The end of the task ends them all.
+func (t *Task) Share() (release func()) {
+	l := t.loan
+	if l == nil {
+		if t.worker == nil {
+			t.vet()
+		}
+		t.seq++
+		l = t.lend()
+		t.spare = nil
+	} else if l.shares.Load() == 0 {
+		return func() {} // the loan outlasts the caller
+	}
+	l.shares.Add(1)
+	return func() {
+		if l.shares.Add(-1) == 0 && t.loan == l {
+			t.reclaim(l)
+		}
+	}
+}
+
+// dropShares ends the loan of a task that is ending with shares not released.
+func (t *Task) dropShares() {
+	if l := t.loan; l != nil {
+		if l.shares.Swap(-1<<30) <= 0 {
+			t.Misused()
+		}
+		t.reclaim(l)
+	}
+}
+
+// openGate returns a gate that lets a fork on the lent Task run in place, if any.
+func (l *Loan) openGate() *grain.Gate {
+	switch in := l.inner.comp.injector.Load(); {
+	case l.gauge.Open():
+		return &l.gauge.Gate
+	case l.before.Open():
+		return l.before
+	case in != nil && in.gauge.Open():
+		return &in.gauge.Gate
+	}
+	return nil
+}
+
+// count applies a change to the stock of l and the loans around it.
+func (l *Loan) count(change func(*grain.Gauge)) {
+	for ; l != nil && l.inner.comp.adaptive(); l = l.outer {
+		l.mu.Lock()
+		change(&l.gauge)
+		l.mu.Unlock()
+	}
+}
+
+func (l *Loan) pushed(w uint32) { l.count(func(g *grain.Gauge) { g.Pushed(w); g.Forked() }) }
+func (l *Loan) popped(w uint32) { l.count(func(g *grain.Gauge) { g.Popped(w) }) }
+func (l *Loan) stolen(w uint32) { l.count(func(g *grain.Gauge) { g.Stolen(w) }) }
+
+// forked counts a published fork on the lent Task, as evidence of how quickly they
+// come.
+func (l *Loan) forked() {
+	if l.inner.comp.adaptive() {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		l.gauge.TookBack()
+	}
+}

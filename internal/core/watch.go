@@ -1,0 +1,32 @@
+package core
+
+import "github.com/filch/filch/internal/xsync"
+
+// A Watch tells long-running code when to look up: a thief wants work, a place has
+// been recalled, or something has failed.
+type Watch struct {
+	interrupts *xsync.Uint32
+	seen       uint32
+}
+
+// Watch returns a Watch that has not fired. t may be lent.
+func (t *Task) Watch() Watch { return Watch{&t.comp.interrupts, t.comp.interrupts.Load()} }
+
+// Fired reports whether there has been an interruption since w was made.
+func (w Watch) Fired() bool { return w.interrupts.Load() != w.seen }
+
+// Interrupt fires every Watch of t's computation.
+func (t *Task) Interrupt() { t.comp.interrupts.Add(1) }
+
+// Poll does what a worker otherwise does when it publishes.
+func (t *Task) Poll() {
+	t.comp.crew.Settle()
+	t.comp.crew.Poll()
+}
+
+// MustLeave reports whether t is a helper's, made for a job of j, and that helper is
+// one worker too many, as after a task has come back from Block. It should then end
+// its job, and leave the rest on offer.
+func (t *Task) MustLeave(j *Join) bool {
+	return t.comp.crew.Crowded() && t.worker.helping && t.lineage.Is(&j.Latch)
+}

@@ -1,0 +1,218 @@
+package idle
+
+import (
+	"slices"
+	"time"
+
+	"github.com/filch/filch/internal/budget"
+	"github.com/filch/filch/internal/grain"
+	"github.com/filch/filch/internal/xsync"
+)
+
+// A Crew is the workers of one computation. Its client's Hired must call Crew.Hired.
+type Crew struct {
+	wanted    xsync.Bool  // a job may be lying where nobody has looked
+	putOff    xsync.Bool  // the alarm will fill the first place; written under the lock
+	searching xsync.Int32 // helpers that look for work
+	aborted   xsync.Bool
+	budget.Account
+
+	// Site says how long the computation is likely to take. It is set before use.
+	Site grain.Site
+
+	// Guarded by the account's lock.
+	signalled bool
+	started   time.Duration // when it was first signalled; fixed while putOff
+	alarm     *alarm
+	sleepers  []*sleeper
+}
+
+// A sleeper is a waiting task that has lent its place. Whoever wakes it takes
+// the place back for it.
+type sleeper struct {
+	on    *Latch
+	reach Reach
+	woken xsync.Event
+}
+
+// An alarm hurries a crew. It is reused, so it may hurry the wrong one, which
+// does no harm.
+type alarm struct {
+	timer xsync.Timer
+	crew  xsync.Pointer[Crew]
+}
+
+var alarms xsync.Pool
+
+func newAlarm() *alarm {
+	a, _ := alarms.Get().(*alarm)
+	if a == nil {
+		a = new(alarm)
+		a.timer.Func = func() {
+			if c := a.crew.Load(); c != nil {
+				c.Hurry()
+			}
+		}
+	}
+	return a
+}
+
+// Hired counts a new helper as searching.
+func (c *Crew) Hired() { c.searching.Add(1) }
+
+// Signal says that there may be work of that lineage. It is steps P2 and P3.
+func (c *Crew) Signal(from *Lineage) {
+	if !c.wanted.Load() {
+		c.wanted.Store(true)
+	}
+	if c.searching.Load() == 0 && c.MayAcquire() && !c.putOff.Load() {
+		c.recruit(from, true)
+	}
+}
+
+// lookAgain follows giving up a place. It is step W4.
+func (c *Crew) lookAgain(from *Lineage) {
+	if c.wanted.Load() && c.searching.Load() == 0 && c.MayAcquire() {
+		c.recruit(from, false)
+	}
+}
+
+// Hurry fills a place now, if that was put off.
+func (c *Crew) Hurry() {
+	if c.putOff.Load() {
+		c.Lock()
+		c.putOff.Store(false)
+		c.Unlock()
+	}
+	c.lookAgain(nil)
+}
+
+// Poll is called now and then by workers that publish little.
+func (c *Crew) Poll() {
+	if c.Waiting() || c.putOff.Load() && xsync.Now()-c.started > grain.Overrun {
+		c.Hurry()
+	}
+}
+
+// recruit puts one more worker to work, if a place can be had: a sleeper who may
+// run work of that lineage, or else a new helper.
+func (c *Crew) recruit(from *Lineage, mayPutOff bool) {
+	var start func()
+	c.Lock()
+	if !c.Ended() && c.searching.Load() == 0 && c.MayAcquire() && !c.putsOff(mayPutOff) {
+		var spare bool
+		if spare, start = c.Acquire(); spare && !c.wakeFor(from) {
+			start = c.Hire()
+		}
+	}
+	c.Unlock()
+	if start != nil {
+		start()
+	}
+}
+
+// putsOff starts the computation's clock the first time, and then also the alarm
+// if a helper would come too late.
+func (c *Crew) putsOff(may bool) bool {
+	if c.signalled {
+		return may && c.putOff.Load()
+	}
+	c.signalled, c.started = true, xsync.Now()
+	if !may || c.Bubbled() || c.Site.Guess() != grain.Tiny {
+		return false
+	}
+	c.putOff.Store(true)
+	c.alarm = newAlarm()
+	c.alarm.crew.Store(c)
+	c.alarm.timer.Start(grain.WakeDelay)
+	return true
+}
+
+// Disband tells the helpers that the computation is over.
+func (c *Crew) Disband() {
+	if !c.Used() {
+		return
+	}
+	c.Lock()
+	defer c.Unlock()
+	c.End()
+	if c.signalled && !c.Bubbled() {
+		c.Site.Record(xsync.Now() - c.started)
+	}
+	if a := c.alarm; a != nil {
+		c.alarm = nil
+		a.timer.Stop()
+		a.crew.Store(nil)
+		alarms.Put(a)
+	}
+}
+
+// Abort ends every Wait, now and later.
+func (c *Crew) Abort() {
+	c.aborted.Store(true)
+	c.wakeIf(func(*sleeper) bool { return true })
+}
+
+// Aborted reports whether Abort has been called.
+func (c *Crew) Aborted() bool { return c.aborted.Load() }
+
+// Blocking calls fn with the worker's place lent to another goroutine.
+func (c *Crew) Blocking(fn func()) {
+	if c.Block() {
+		defer c.Unblock()
+		c.Hurry()
+		c.Lock()
+		c.Trim()
+		c.Unlock()
+	}
+	fn()
+}
+
+// sleep lends the worker's place until there is news of l, or work within reach.
+// These are steps W3 and W4 for a waiting task.
+func (c *Crew) sleep(l *Latch, reach Reach, partial bool) {
+	wake := func() { c.wakeIf(func(s *sleeper) bool { return s.on == l }) }
+	l.waker.Store(&wake)
+	c.Lock()
+	if l.Finished() || l.Posted() || c.Aborted() {
+		c.Unlock()
+		return
+	}
+	s := &sleeper{l, reach, xsync.NewEvent()}
+	c.sleepers = append(c.sleepers, s)
+	c.Suspend()
+	c.Trim()
+	c.Unlock()
+	if partial {
+		c.Hurry()
+	} else { // it was free to take all there was, so it is the one to wake
+		c.lookAgain(&Lineage{latch: reach.latch, depth: reach.depth})
+	}
+	s.woken.Wait()
+}
+
+func (c *Crew) wakeIf(should func(*sleeper) bool) {
+	c.Lock()
+	defer c.Unlock()
+	for i := len(c.sleepers) - 1; i >= 0; i-- {
+		if should(c.sleepers[i]) {
+			c.wake(i)
+		}
+	}
+}
+
+// wakeFor wakes a sleeper who may run work of that lineage, if there is one.
+func (c *Crew) wakeFor(from *Lineage) bool {
+	i := slices.IndexFunc(c.sleepers, func(s *sleeper) bool { return s.reach.Covers(from) })
+	if i >= 0 {
+		c.wake(i)
+	}
+	return i >= 0
+}
+
+func (c *Crew) wake(i int) {
+	s := c.sleepers[i]
+	c.sleepers = slices.Delete(c.sleepers, i, i+1)
+	c.Resume()
+	s.woken.Set()
+}
