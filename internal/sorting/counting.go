@@ -49,3 +49,44 @@ func fill[E Integer](s []E, x E) {
 		s[i] = x
 	}
 }
+
+const (
+	// fewKeys is the most distinct keys that sortFewKeys counts.
+	fewKeys = 16
+	// minTallied is the shortest slice for which it is worth a try.
+	minTallied = 256
+)
+
+// sortFewKeys sorts s if it has few distinct keys, however far apart, by counting
+// them in a hash table. Otherwise it leaves s alone and returns false.
+func sortFewKeys[E Integer](s []E) bool {
+	var (
+		keys   [256]E
+		counts [256]uint32
+		found  = make([]E, 0, fewKeys)
+	)
+	slotOf := func(x E) uint8 {
+		at := uint8(uint64(x) * 0x9e3779b97f4a7c15 >> 56)
+		for keys[at] != x && counts[at] != 0 {
+			at++
+		}
+		return at
+	}
+	for _, x := range s {
+		at := slotOf(x)
+		if counts[at] == 0 {
+			if len(found) == fewKeys {
+				return false
+			}
+			keys[at], found = x, append(found, x)
+		}
+		counts[at]++
+	}
+	insertIntegers(found)
+	for _, x := range found {
+		n := counts[slotOf(x)]
+		fill(s[:n], x)
+		s = s[n:]
+	}
+	return true
+}

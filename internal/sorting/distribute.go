@@ -2,6 +2,7 @@ package sorting
 
 import (
 	"cmp"
+	"sync"
 	"sync/atomic"
 )
 
@@ -25,8 +26,10 @@ const (
 type Distribution[E cmp.Ordered] struct {
 	s          []E
 	classifier Classifier[E]
-	collectors []*collector[E]
 	stripes    atomic.Int64 // how many have been claimed
+
+	mu         sync.Mutex
+	collectors []*collector[E] // those not in use, which after Collect is all
 
 	holds  []uint16 // by slot: 1 + the bucket of the block in it, or 0
 	source []int    // by slot: where its block is to come from, or none
@@ -40,6 +43,7 @@ type Distribution[E cmp.Ordered] struct {
 type collector[E any] struct {
 	partial []E
 	used    [MaxBuckets]uint32
+	free    []int    // the first unwritten slot of each stripe that it has read and not refilled
 	_       [64]byte // keeps another collector's counts off this cache line
 }
 
@@ -50,13 +54,9 @@ type route struct {
 	cycle bool
 }
 
-// NewDistribution prepares to cut s into buckets, with so many collectors.
-func NewDistribution[E cmp.Ordered](s []E, by Classifier[E], collectors int) *Distribution[E] {
-	d := &Distribution[E]{s: s, classifier: by, holds: make([]uint16, len(s)/blockLen)}
-	for range collectors {
-		d.collectors = append(d.collectors, borrow[collector[E]]())
-	}
-	return d
+// NewDistribution prepares to cut s into buckets.
+func NewDistribution[E cmp.Ordered](s []E, by Classifier[E]) *Distribution[E] {
+	return &Distribution[E]{s: s, classifier: by, holds: make([]uint16, len(s)/blockLen)}
 }
 
 // Close gives up the collectors' buffers.
@@ -66,40 +66,56 @@ func (d *Distribution[E]) Close() {
 			clear(c.partial[:min(len(c.partial), d.Buckets()*blockLen)])
 		}
 		clear(c.used[:])
+		c.free = nil
 		giveBack(c)
 	}
 }
 
 func (d *Distribution[E]) slot(i int) []E { return d.s[i*blockLen:][:blockLen] }
 
-// Collect runs one collector until the input is used up. Different collectors
-// may run at once. Each writes its full blocks over stripes that it has read.
-func (d *Distribution[E]) Collect(collector int) {
-	c := d.collectors[collector]
-	var free []int // the first unwritten slot of each stripe not yet refilled
+// Stripes returns how many times Collect must be called.
+func (d *Distribution[E]) Stripes() int { return (len(d.s) + stripeLen - 1) / stripeLen }
+
+// Collect reads the next stripe. Calls may run at once, each with a collector of
+// its own, which writes its full blocks over stripes that it has read.
+func (d *Distribution[E]) Collect() {
+	c := d.idleCollector()
+	lo := int(d.stripes.Add(1)-1) * stripeLen
+	c.free = append(c.free, lo/blockLen)
+	keys := d.s[lo : lo+min(stripeLen, len(d.s)-lo)]
 	for {
-		lo := (d.stripes.Add(1) - 1) * stripeLen
-		if lo >= int64(len(d.s)) {
-			return
+		n, full := d.classifier.gather(c, keys)
+		if full == none {
+			break
 		}
-		if n := d.Buckets() * blockLen; len(c.partial) < n {
-			c.partial = make([]E, roundUp(n))
-		}
-		free = append(free, int(lo/blockLen))
-		keys := d.s[lo:min(lo+stripeLen, int64(len(d.s)))]
-		for {
-			n, full := d.classifier.gather(c, keys)
-			if full == none {
-				break
-			}
-			keys = keys[n:]
-			copy(d.slot(free[0]), c.partial[full*blockLen:])
-			d.holds[free[0]] = uint16(full + 1)
-			if free[0]++; free[0]%(stripeLen/blockLen) == 0 {
-				free = free[1:]
-			}
+		keys = keys[n:]
+		copy(d.slot(c.free[0]), c.partial[full*blockLen:])
+		d.holds[c.free[0]] = uint16(full + 1)
+		if c.free[0]++; c.free[0]%(stripeLen/blockLen) == 0 {
+			c.free = c.free[1:]
 		}
 	}
+	d.mu.Lock()
+	d.collectors = append(d.collectors, c)
+	d.mu.Unlock()
+}
+
+// idleCollector returns the collector that was used last, which is most often the
+// caller's own and still in its cache, or else a new one.
+func (d *Distribution[E]) idleCollector() *collector[E] {
+	d.mu.Lock()
+	if last := len(d.collectors) - 1; last >= 0 {
+		defer d.mu.Unlock()
+		c := d.collectors[last]
+		d.collectors = d.collectors[:last]
+		return c
+	}
+	d.mu.Unlock()
+	c := borrow[collector[E]]()
+	if n := d.Buckets() * blockLen; len(c.partial) < n {
+		c.partial = make([]E, roundUp(n))
+	}
+	return c
 }
 
 // add puts x in a bucket's block, and reports whether that is now full.

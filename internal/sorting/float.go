@@ -35,3 +35,17 @@ func positiveNaNs[E FloatBits]() E {
 	}
 	return E(1)<<fraction - 1
 }
+
+// MakeEqualFloatsAlike gives all NaNs the same bits, and both zeros.
+func MakeEqualFloatsAlike[E FloatBits](s []E) {
+	var zero E
+	magnitude := E(1)<<(8*unsafe.Sizeof(zero)-1) - 1
+	infinity := magnitude - positiveNaNs[E]()
+	for i, x := range s {
+		if m := x & magnitude; m == 0 {
+			s[i] = 0
+		} else if m > infinity {
+			s[i] = magnitude
+		}
+	}
+}

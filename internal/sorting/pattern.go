@@ -23,13 +23,14 @@ func Ascending[E cmp.Ordered](s []E) int {
 	return len(s)
 }
 
-// SwapDescending is SwapMirrored for slices, not empty, that never rise. It
-// stops part of the way and returns false if one does.
+// SwapDescending is SwapMirrored for slices that are not empty. It reports whether
+// neither ever rose.
 func SwapDescending[E cmp.Ordered](a, b []E) bool {
 	above, below := a[0], b[len(b)-1]
 	for i, j := 0, len(b)-1; i < len(a) && j >= 0; i, j = i+1, j-1 {
 		x, y := a[i], b[j]
 		if cmp.Less(above, x) || cmp.Less(y, below) {
+			SwapMirrored(a[i:], b[:j+1])
 			return false
 		}
 		a[i], b[j] = y, x
@@ -84,7 +85,20 @@ func OthersFirst[E cmp.Ordered](s []E, key E) (n int) {
 
 // AscendingFunc is Ascending with a comparator.
 func AscendingFunc[E any](s []E, cmp func(a, b E) int) int {
-	for i := 1; i < len(s); i++ {
+	i := 1
+	for ; i+4 <= len(s); i += 4 {
+		switch w := (*[5]E)(s[i-1 : i+4]); {
+		case cmp(w[1], w[0]) < 0:
+			return i
+		case cmp(w[2], w[1]) < 0:
+			return i + 1
+		case cmp(w[3], w[2]) < 0:
+			return i + 2
+		case cmp(w[4], w[3]) < 0:
+			return i + 3
+		}
+	}
+	for ; i < len(s); i++ {
 		if cmp(s[i], s[i-1]) < 0 {
 			return i
 		}

@@ -54,6 +54,9 @@ func (r *radix[E]) sort(s []E) {
 		r.countingSort(s, least, span)
 		return
 	}
+	if len(s) >= minTallied && sortFewKeys(s) {
+		return
+	}
 	if len(r.buf) < len(s) {
 		r.buf = make([]E, roundUp(len(s)))
 	}

@@ -33,6 +33,20 @@ func TestSortIntegersOfEverySpan(t *testing.T) {
 	}
 }
 
+func TestSortFewKeys(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for round := range 200 {
+		keys := append(randomKeys(r, round%(fewKeys+1), 64), 0)
+		s := slices.Repeat(keys, 5)
+		want := slices.Clone(s)
+		if len(keys) <= fewKeys {
+			slices.Sort(want)
+		}
+		require.Equal(t, len(keys) <= fewKeys, sortFewKeys(s))
+		require.Equal(t, want, s)
+	}
+}
+
 func TestSortStringsKeepsNoneAlive(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{1, minPrefixed - 1, minPrefixed, 32, 33, 1000} {
@@ -47,6 +61,16 @@ func TestSortStringsKeepsNoneAlive(t *testing.T) {
 	}
 }
 
+// Were one call to read on, a profile would take the whole pass for serial.
+func TestCollectReadsOneStripe(t *testing.T) {
+	s := randomKeys(rand.New(rand.NewPCG(1, 1)), 3*stripeLen, 64)
+	rest := slices.Clone(s[stripeLen:])
+	d := NewDistribution(s, ByValue(s, 4))
+	d.Collect()
+	require.Equal(t, 3, d.Stripes())
+	require.True(t, slices.Equal(rest, s[stripeLen:]))
+}
+
 func TestDistributionOrdersItsBuckets(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{1, blockLen - 1, blockLen, blockLen + 1, stripeLen - 1, stripeLen, stripeLen + 1, 3*stripeLen + 77} {
@@ -54,11 +78,15 @@ func TestDistributionOrdersItsBuckets(t *testing.T) {
 			for _, bits := range []int{2, 64} {
 				s := randomKeys(r, n, bits)
 				want := slices.Sorted(slices.Values(s))
-				d := NewDistribution(s, ByValue(s, buckets), collectors)
+				d := NewDistribution(s, ByValue(s, buckets))
 				require.LessOrEqual(t, d.Buckets(), buckets)
 				var wg sync.WaitGroup
 				for i := range collectors {
-					wg.Go(func() { d.Collect(i) })
+					wg.Go(func() {
+						for stripe := i; stripe < d.Stripes(); stripe += collectors {
+							d.Collect()
+						}
+					})
 				}
 				wg.Wait()
 				for _, route := range r.Perm(d.Plan()) {

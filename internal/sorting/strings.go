@@ -1,23 +1,18 @@
 package sorting
 
 import (
-	"math/bits"
 	"slices"
 	"strings"
 )
 
-const (
-	// minPrefixed is the fewest strings that are sorted by their prefixes.
-	minPrefixed = 16
-	// lengthBits is the width of the field that counts a key's bytes.
-	lengthBits = 3
-)
+// minPrefixed is the fewest strings that are sorted by their prefixes.
+const minPrefixed = 16
 
 // SortStrings sorts s, which should fit a core's cache and not be empty. Its
 // strings agree in their first depth bytes.
 //
-// A round packs the next few bytes of each string and its index into an
-// integer, sorts those, and puts the strings in their order. Each run of
+// A round makes a tag of the next few bytes of each string and its index,
+// sorts those, and puts the strings in their order. Each run of
 // strings that are still tied gets another round. A round reads a string's
 // bytes once or twice, where a comparison sort reads them log n times.
 func SortStrings(s []string, depth int, budget Budget) {
@@ -48,29 +43,25 @@ func (r *stringRadix) round(s []string, keys []uint64, depth int, budget Budget)
 	}
 	depth = CommonPrefix(s, s[0], depth)
 
-	// From the top, a key holds width bytes, padded with zeros; how many of them
-	// are not padding; and the index.
-	indexBits := uint(bits.Len(uint(len(s)-1))) % 64
-	width := int(64-lengthBits-indexBits) / 8
-	mask := ^(^uint64(0) >> (8 * width))
+	index := IndexFor(len(s))
+	width := index.Bytes()
 	for i, x := range s {
-		keys[i] = prefix(x[depth:])&mask | uint64(min(len(x)-depth, width))<<indexBits | uint64(i)
+		keys[i] = index.stringTag(prefix(x[depth:]), len(x)-depth, width) | uint64(i)
 	}
 	if Ascending(keys) < len(keys) {
 		r.integers.sort(keys)
 		for i, key := range keys {
-			r.buf[i] = s[key&(1<<indexBits-1)]
+			r.buf[i] = s[index.Of(key)]
 		}
 		copy(s, r.buf)
 	}
 
 	for lo, hi := 0, 0; lo < len(s); lo = hi {
-		tie := keys[lo] >> indexBits
-		for hi++; hi < len(s) && keys[hi]>>indexBits == tie; {
+		tie := index.Without(keys[lo])
+		for hi++; hi < len(s) && index.Without(keys[hi]) == tie; {
 			hi++
 		}
-		// Tied strings with padding have ended, and are equal.
-		if hi-lo > 1 && int(tie%(1<<lengthBits)) == width {
+		if hi-lo > 1 && !index.Ended(tie) {
 			r.round(s[lo:hi], keys[lo:hi], depth+width, budget.After(hi-lo, len(s)))
 		}
 	}
