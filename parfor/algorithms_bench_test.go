@@ -25,11 +25,12 @@ func againstSerial(b *testing.B, reset, serial, parallel func()) {
 			times[i] = append(times[i], time.Since(start))
 		}
 	}
-	median := func(d []time.Duration) float64 { slices.Sort(d); return float64(d[len(d)/2]) }
 	b.ReportMetric(median(times[0]), "serial-ns/op")
 	b.ReportMetric(median(times[1]), "ns/op")
 	b.ReportMetric(median(times[0])/median(times[1]), "speedup")
 }
+
+func median(d []time.Duration) float64 { slices.Sort(d); return float64(d[len(d)/2]) }
 
 func benchSort[E any](b *testing.B, name string, input func() []E, serial, parallel func([]E)) {
 	b.Run(name, func(b *testing.B) {
@@ -61,14 +62,6 @@ func BenchmarkSort(b *testing.B) {
 	benchOrdered(b, "n=1000000/strings", func() []string { return workload.Strings(1e6) })
 	for _, name := range []string{"paths", "stairs"} {
 		benchOrdered(b, "n=1000000/"+name, func() []label { return Map(nil, makeKeys("random", 1e6, 1), stringShapes[name]) })
-	}
-}
-
-func BenchmarkSortPatterns(b *testing.B) {
-	for _, pattern := range patternNames {
-		for _, n := range []int{5e4, 1e6} {
-			benchOrdered(b, fmt.Sprintf("n=%d/%s", n, pattern), func() []int64 { return makeKeys(pattern, n, 1) })
-		}
 	}
 }
 

@@ -126,6 +126,33 @@ var algorithms = map[string]func(t *forkjoin.Task, n int, visit func()){
 	"IndexFunc":    func(t *forkjoin.Task, n int, visit func()) { IndexFunc(t, upTo(n), refusing(visit)) },
 	"ContainsFunc": func(t *forkjoin.Task, n int, visit func()) { ContainsFunc(t, upTo(n), refusing(visit)) },
 	"GroupBy":      func(t *forkjoin.Task, n int, visit func()) { GroupBy(t, upTo(n), refusing(visit)) },
+	"FlatMap": func(t *forkjoin.Task, n int, visit func()) {
+		FlatMap(t, upTo(n), func(dst []int, x int) []int { visit(); return append(dst, x) })
+	},
+	"Fold": func(t *forkjoin.Task, n int, visit func()) {
+		Fold(t, 0, n, func() int { return 0 }, func(_, lo, hi int) int {
+			for range hi - lo {
+				visit()
+			}
+			return 0
+		}, func(a, _ int) int { return a })
+	},
+	"Tabulate": func(t *forkjoin.Task, n int, visit func()) { Tabulate(t, n, refusing(visit)) },
+	"MinFunc": func(t *forkjoin.Task, n int, visit func()) {
+		MinFunc(t, upTo(n+1), func(a, b int) int { visit(); return a - b })
+	},
+	"MergeFunc": func(t *forkjoin.Task, n int, visit func()) {
+		MergeFunc(t, upTo(n), upTo(n), func(a, b int) int { visit(); return a - b })
+	},
+	"ReduceByKey fn": func(t *forkjoin.Task, n int, visit func()) {
+		ReduceByKey(t, upTo(n), func(x int) (int, int) { visit(); return x % 7, x }, func(a, b int) int { return a + b })
+	},
+	"ReduceByKey combine": func(t *forkjoin.Task, n int, visit func()) {
+		ReduceByKey(t, upTo(n+1), func(x int) (int, int) { return 0, x }, func(a, b int) int { visit(); return a + b })
+	},
+	"SortByKey": func(t *forkjoin.Task, n int, visit func()) {
+		SortByKey(t, upTo(n), func(x int) int { visit(); return x % 7 })
+	},
 	"SortFunc": func(t *forkjoin.Task, n int, visit func()) {
 		SortFunc(t, upTo(n+1), func(a, b int) int { visit(); return a%7 - b%7 })
 	},
@@ -229,7 +256,8 @@ func TestAlgorithmsFinishWhenCancelled(t *testing.T) {
 
 // The first two callbacks to run wait for each other, as if they were slow.
 func TestFewSlowItemsSpread(t *testing.T) {
-	for _, name := range []string{"Reduce leaf", "Map", "Filter", "IndexFunc", "ContainsFunc", "GroupBy", "Range2D", "ForScratch", "MapSeq"} {
+	for _, name := range []string{"Reduce leaf", "Map", "Filter", "IndexFunc", "ContainsFunc", "GroupBy", "Range2D", "ForScratch", "MapSeq",
+		"FlatMap", "Fold", "Tabulate", "MinFunc", "ReduceByKey fn", "SortByKey"} {
 		t.Run(name, func(t *testing.T) {
 			var calls atomic.Int64
 			met := make(chan struct{})

@@ -1,19 +1,78 @@
 package parfor
 
 import (
-	"hash/maphash"
+	"slices"
 
 	"github.com/filch/filch/forkjoin"
 )
 
-const (
-	// minGroupPiece is the fewest elements worth a hash table of their own.
-	minGroupPiece = 4096
-	// maxGroupPiece keeps the indices within a piece to 32 bits.
-	maxGroupPiece = 1 << 30
-	// maxGroupShards bounds the tables in which the pieces' keys meet.
-	maxGroupShards = 64
-)
+// ReduceByKey calls fn once for each element of s, in parallel, and combines the
+// values that have equal keys. It returns the keys in the order of their first
+// appearance, and the combination for each. Both are nil if s is empty.
+//
+// combine must be associative but need not commute: its first operand stands for
+// earlier elements than its second. It may change and return either one. How the
+// values are grouped depends on the input alone, so floating-point results have
+// the same bits on every run, with any number of workers.
+//
+// Keys are compared as those of a map are: each NaN is a key of its own, and an
+// interface key that cannot be compared panics. ReduceByKey needs a few times
+// the memory of its result, and buffers for up to two million keys and values for
+// each worker. With options it holds a key and a value for every element.
+func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E) (K, V), combine func(V, V) V, opts ...Option) (keys []K, values []V) {
+	checkOptions(opts)
+	if len(s) == 0 {
+		return nil, nil
+	}
+	apply := func(t *forkjoin.Task, batch []entry[K, V], from int) {
+		rangeFor(fn, t, 0, len(batch), func(lo, hi int) {
+			out := batch[lo:hi]
+			for i, x := range s[from+lo : from+hi] {
+				out[i].key, out[i].value = fn(x)
+			}
+		}, opts)
+	}
+	lend(t, func(t *forkjoin.Task) {
+		y := tally[K, V]{fill: apply, combine: combine}
+		if len(opts) > 0 && len(s) > batchLen { // options govern one loop over all of s
+			all := unzeroed[entry[K, V]](len(s))
+			apply(t, all, 0)
+			y.fill = func(_ *forkjoin.Task, batch []entry[K, V], lo int) { copy(batch, all[lo:]) }
+		}
+		y.run(t, len(s))
+		keys, values = unzeroed[K](y.keys), unzeroed[V](y.keys)
+		y.eachKey(t, func(rank int, e *entry[K, V]) { keys[rank], values[rank] = e.key, e.value })
+	})
+	return keys, values
+}
+
+// Distinct returns a new slice of the first appearance of each element of s, in
+// order. The result is nil only if s is.
+//
+// Elements are compared as the keys of a map are: each NaN is kept, and an
+// interface that cannot be compared panics. Distinct needs a few times the memory
+// of its result, and buffers for up to two million elements for each worker.
+func Distinct[S ~[]E, E comparable](t *forkjoin.Task, s S) (distinct S) {
+	if len(s) == 0 {
+		return s[:0:0]
+	}
+	lend(t, func(t *forkjoin.Task) {
+		y := tally[E, struct{}]{fill: fillFrom(s, struct{}{})}
+		y.run(t, len(s))
+		distinct = unzeroed[E](y.keys)
+		y.eachKey(t, func(rank int, e *entry[E, struct{}]) { distinct[rank] = e.key })
+	})
+	return distinct
+}
+
+// fillFrom returns a tally's fill for keys that all have one value.
+func fillFrom[K comparable, V any](keys []K, value V) func(*forkjoin.Task, []entry[K, V], int) {
+	return func(_ *forkjoin.Task, batch []entry[K, V], lo int) {
+		for i, key := range keys[lo:][:len(batch)] {
+			batch[i].key, batch[i].value = key, value
+		}
+	}
+}
 
 // GroupBy sorts the elements of s into groups with equal keys: groups[i] holds
 // those whose key is keys[i], so its length is that key's count in a histogram.
@@ -23,120 +82,60 @@ const (
 //
 // Keys are compared as those of a map are: each NaN makes a group of its own,
 // and an interface key that cannot be compared panics. The groups share one
-// new array, but appending to one does not change another.
+// new array, but appending to one does not change another. GroupBy needs a key
+// and 4 bytes for each element besides, and up to two keys and 36 bytes more if
+// keys seldom repeat.
 func GroupBy[S ~[]E, E any, K comparable](t *forkjoin.Task, s S, key func(E) K, opts ...Option) (keys []K, groups []S) {
+	checkOptions(opts)
 	if len(s) == 0 {
 		return nil, nil
 	}
 	lend(t, func(t *forkjoin.Task) {
-		all := Map(t, s, key, opts...)
-		shards := min(workers(t), maxGroupShards)
-		pieces := cutRange(0, len(s), uint(min(max((len(s)-1)/shards+1, minGroupPiece), maxGroupPiece)))
-		tallies := make([]tally[K], pieces.count)
-		pieces.each(t, func(i uint, lo, hi int) { tallies[i].count(all[lo:hi]) })
-		if len(tallies) > 1 {
-			linkTallies(t, tallies, shards)
+		// An entry's value is at first how many elements it stands for, and then
+		// where they end in out.
+		y := tally[K, int]{
+			fill:    fillFrom(Map(t, s, key, opts...), 1),
+			combine: func(a, b int) int { return a + b },
+			entryOf: unzeroed[uint32](len(s)),
 		}
+		y.run(t, len(s))
 
-		out := make(S, len(s))
-		keys, groups = layOutGroups(tallies, out)
-		pieces.each(t, func(i uint, lo, hi int) {
-			parts := tallies[i].parts
-			for j, part := range tallies[i].partOf {
-				out[parts[part].next] = s[lo+j]
-				parts[part].next++
-			}
+		starts := unzeroed[int](y.keys)
+		y.eachKey(t, func(rank int, e *entry[K, int]) { starts[rank] = e.value })
+		Offsets(t, starts)
+		out := S(unzeroed[E](len(s)))
+		keys, groups = unzeroed[K](y.keys), make([]S, y.keys)
+		y.eachKey(t, func(rank int, e *entry[K, int]) {
+			e.value += starts[rank]
+			keys[rank], groups[rank] = e.key, out[starts[rank]:e.value:e.value]
 		})
+
+		if y.wave == nil {
+			placeBackwards(out, s, y.shards[0], y.entryOf)
+			return
+		}
+		eachOf(t, uint(len(y.shards)), func(shard uint) { shareOutGroups(&y, shard) })
+		y.cut.each(t, func(i uint, lo, hi int) { placeBackwards(out, s[lo:hi], y.wave[i].entries, y.entryOf[lo:hi]) })
 	})
 	return keys, groups
 }
 
-// A tally holds the distinct keys of one piece of the input.
-type tally[K comparable] struct {
-	keys   []K         // in order of first appearance
-	parts  []groupPart // one for each key
-	partOf []int32     // by element of the piece
-	shards [][]int32   // the parts whose keys hash to each shard
-}
-
-// A groupPart is the share that one piece has in a group.
-type groupPart struct {
-	head *groupPart // the group's part in the earliest piece, or nil for that one
-	size int        // once linked, a head's size is that of the whole group
-	next int        // where its next element goes: at first within the group, later in the output
-}
-
-// count tallies keys, and reuses their memory.
-func (t *tally[K]) count(keys []K) {
-	index := map[K]int32{}
-	t.keys, t.partOf = keys[:0], make([]int32, len(keys))
-	var sizes []int32
-	for i, k := range keys {
-		part, ok := index[k]
-		if !ok {
-			part = int32(len(sizes))
-			index[k] = part
-			t.keys, sizes = append(t.keys, k), append(sizes, 0)
+// shareOutGroups gives the pieces' entries in a shard their parts of the groups,
+// from the last down.
+func shareOutGroups[K comparable](y *tally[K, int], shard uint) {
+	for _, p := range slices.Backward(y.wave) {
+		for i := p.starts[shard+1] - 1; i >= p.starts[shard]; i-- {
+			e := &p.entries[i]
+			group := &y.shards[shard][e.id]
+			e.value, group.value = group.value, group.value-e.value
 		}
-		sizes[part]++
-		t.partOf[i] = part
-	}
-	t.parts = make([]groupPart, len(sizes))
-	for i, size := range sizes {
-		t.parts[i].size = int(size)
 	}
 }
 
-// linkTallies points each part at the head of its group. Equal keys hash to the
-// same shard, so the shards are linked in parallel.
-func linkTallies[K comparable](t *forkjoin.Task, tallies []tally[K], shards int) {
-	seed := maphash.MakeSeed()
-	eachOf(t, uint(len(tallies)), func(i uint) {
-		lists := make([][]int32, shards)
-		for part, k := range tallies[i].keys {
-			shard := maphash.Comparable(seed, k) >> 32 * uint64(shards) >> 32
-			lists[shard] = append(lists[shard], int32(part))
-		}
-		tallies[i].shards = lists
-	})
-	eachOf(t, uint(shards), func(shard uint) {
-		heads := make(map[K]*groupPart, len(tallies[0].shards[shard]))
-		for i, piece := range tallies {
-			for _, j := range piece.shards[shard] {
-				part := &piece.parts[j]
-				if head := heads[piece.keys[j]]; head != nil {
-					part.head, part.next = head, head.size
-					head.size += part.size
-				} else if i < len(tallies)-1 {
-					heads[piece.keys[j]] = part
-				}
-			}
-		}
-	})
-}
-
-// layOutGroups divides out among the groups, and tells each part its place.
-func layOutGroups[S ~[]E, E any, K comparable](tallies []tally[K], out S) (keys []K, groups []S) {
-	count := 0
-	for _, piece := range tallies {
-		for _, part := range piece.parts {
-			if part.head == nil {
-				count++
-			}
-		}
+func placeBackwards[E any, K comparable](out, s []E, entries []entry[K, int], entryOf []uint32) {
+	for i := len(s) - 1; i >= 0; i-- {
+		e := &entries[entryOf[i]]
+		e.value--
+		out[e.value] = s[i]
 	}
-	keys, groups = make([]K, 0, count), make([]S, 0, count)
-	end := 0
-	for _, piece := range tallies {
-		for j := range piece.parts {
-			part := &piece.parts[j]
-			if part.head != nil {
-				part.next += part.head.next
-				continue
-			}
-			part.next, end = end, end+part.size
-			keys, groups = append(keys, piece.keys[j]), append(groups, out[part.next:end:end])
-		}
-	}
-	return keys, groups
 }

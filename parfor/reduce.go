@@ -20,6 +20,7 @@ import (
 // about √n / 2.
 func Reduce[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, opts ...Option) T {
 	var result T
+	others := besidesGrain(opts)
 	lend(t, func(t *forkjoin.Task) {
 		if hi <= lo {
 			result = leaf(lo, lo)
@@ -29,8 +30,8 @@ func Reduce[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combin
 		if size == 0 {
 			size = max(squareRoot(uint(hi)-uint(lo))/2, 1)
 		}
-		tree := reduceTree[T]{cutRange(lo, hi, size), leaf, combine}
-		if workers(t) == 1 {
+		tree := reduceTree[T]{cutRange(lo, hi, size), leaf, combine, others}
+		if workers(t) == 1 && others == nil {
 			result = tree.serial(0, tree.leaves.count)
 		} else {
 			result = tree.parallel(t, 0, tree.leaves.count)
@@ -54,6 +55,9 @@ func squareRoot(n uint) uint {
 // leaves take nested loops, so that memory does not grow with their number.
 const maxFanBits = 10
 
+// maxScaleBits bounds the indices that stand for one leaf in such a loop.
+const maxScaleBits = 6
+
 // A reduceTree is a binary tree over the leaves in which the left child of a
 // node has the greatest power of two of them that leaves some for the right.
 // Its methods reduce the subtree of the n leaves from first.
@@ -61,6 +65,7 @@ type reduceTree[T any] struct {
 	leaves  cut
 	leaf    func(lo, hi int) T
 	combine func(T, T) T
+	opts    []Option // for the loops over leaves
 }
 
 func (r *reduceTree[T]) serial(first, n uint) T {
@@ -72,32 +77,59 @@ func (r *reduceTree[T]) serial(first, n uint) T {
 }
 
 // parallel runs a loop over the subtrees of one height, since a loop can give
-// away any of them at any moment. Of two siblings, the one to finish last
-// combines both and goes on towards the root.
+// away any of them at any moment.
 func (r *reduceTree[T]) parallel(t *forkjoin.Task, first, n uint) T {
 	if n == 1 {
 		return r.leaf(r.leaves.piece(first))
 	}
 	height := (bits.Len(n-1) - 1) / maxFanBits * maxFanBits
-	nodes := make([]struct {
-		value T           // of the largest finished subtree that starts here
-		met   atomic.Bool // one of the siblings that meet here has finished
-	}, (n-1)>>height+1)
+	nodes := make([]reduceNode[T], (n-1)>>height+1)
 	count := uint(len(nodes))
-	eachFor(r.leaf, uint(r.leaves.start(first+n))-uint(r.leaves.start(first)), t, count, func(i uint) {
-		nodes[i].value = r.parallel(t, first+i<<height, min(1<<height, n-i<<height))
-		for width := uint(1); width < count; width *= 2 {
-			i &^= width
-			if i+width >= count {
-				continue
-			}
-			left, right := &nodes[i], &nodes[i+width]
-			if !right.met.Swap(true) {
-				return
-			}
-			var released T
-			left.value, right.value = r.combine(left.value, right.value), released
+	// The loop's length tells it about how many items there are. A block takes the
+	// subtrees whose first index it has, and reduces whole pairs of them by itself.
+	scale := uint(1) << min(bits.Len(r.leaves.size)-1, maxScaleBits)
+	opts := r.opts
+	if height > 0 {
+		scale, opts = 1, []Option{Grain(1)}
+		if r.opts != nil {
+			opts[0] = Grain(int(count)) // one subtree at a time
 		}
-	})
+	}
+	rangeFor(r.leaf, t, 0, int(count*scale), func(lo, hi int) {
+		next, end := (uint(lo)+scale-1)/scale, (uint(hi)+scale-1)/scale
+		for next < end {
+			i, width := next, uint(1)
+			if height > 0 {
+				nodes[i].value = r.parallel(t, first+i<<height, min(1<<height, n-i<<height))
+			} else {
+				width <<= min(bits.TrailingZeros(i), bits.Len(end-i)-1)
+				nodes[i].value = r.serial(first+i, width)
+			}
+			next += width
+			r.climb(nodes, i, width)
+		}
+	}, opts)
 	return nodes[0].value
+}
+
+type reduceNode[T any] struct {
+	value T           // of the largest finished subtree that starts here
+	met   atomic.Bool // one of the siblings that meet here has finished
+}
+
+// climb goes on from the finished subtree of that width at nodes[i]. Of two
+// siblings, the one to finish last combines both and goes on towards the root.
+func (r *reduceTree[T]) climb(nodes []reduceNode[T], i, width uint) {
+	for count := uint(len(nodes)); width < count; width *= 2 {
+		i &^= width
+		if i+width >= count {
+			continue
+		}
+		left, right := &nodes[i], &nodes[i+width]
+		if !right.met.Swap(true) {
+			return
+		}
+		var released T
+		left.value, right.value = r.combine(left.value, right.value), released
+	}
 }

@@ -102,7 +102,7 @@ func TestSquareRoot(t *testing.T) {
 
 func TestScanCombinesPrefixesInOneGrouping(t *testing.T) {
 	checkSeeded(t, 60, func(t *rapid.T) {
-		n, grain := drawSize(t, minScanPiece, 2*minScanPiece), drawGrain(t)
+		n, grain := drawSize(t, 4, 5000), drawGrain(t)
 		// dst is apart from src, the same, or shifted either way.
 		shift := rapid.SampledFrom([]int{n, 0, 1, -1, n / 2, -n / 2}).Draw(t, "shift")
 		var first []interval
@@ -122,6 +122,15 @@ func TestScanCombinesPrefixesInOneGrouping(t *testing.T) {
 			requireSame(t, first, dst)
 		}
 	})
+}
+
+func TestScanOfLongInput(t *testing.T) {
+	for _, n := range []int{scanLen, scanLen + 1, scanLen + 12345} {
+		s := slices.Repeat([]int{1}, n)
+		s[0] = 0
+		Scan(nil, s, s, func(a, b int) int { return a + b })
+		requireSame(t, upTo(n), s)
+	}
 }
 
 // A table of cumulative weights is of no use for a binary search if it falls.

@@ -2,14 +2,20 @@ package parfor
 
 import (
 	"fmt"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
 )
 
-// minScanPiece is the least automatic grain of Scan. A scan in pieces calls op
-// twice as often as a plain loop, so it pays only on long input.
-const minScanPiece = 4096
+// A scan calls op twice for each element after its first piece. So that two cores
+// beat a plain loop, the automatic first piece is all of an input up to scanLen, and
+// 1/headShare of a longer one. The others have about scanPieceLen elements.
+const (
+	scanLen      = 1 << 17
+	headShare    = 3
+	scanPieceLen = 1 << 13
+)
 
 // Scan sets dst[i] to the combination by op of src[0] to src[i]. With addition,
 // these are the prefix sums. dst may be src, or overlap it in any other way.
@@ -19,10 +25,15 @@ const minScanPiece = 4096
 // or append to them, and is called up to twice for each element. The grouping
 // of operands depends only on len(src) and [Grain], so floating-point results
 // have the same bits on every run, with any number of workers.
+//
+// Without a grain, one worker takes the first third of the input, or all of up to
+// 131,072 elements. That suits an op as cheap as addition, which memory holds back.
+// To use many cores on a costly op, give a grain.
 func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option) {
 	if len(dst) != len(src) {
 		panic(fmt.Sprintf("parfor: Scan needs slices of one length, but len(dst) is %d and len(src) is %d", len(dst), len(src)))
 	}
+	others := besidesGrain(opts)
 	if len(src) == 0 {
 		return
 	}
@@ -30,45 +41,96 @@ func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option
 		copy(dst, src)
 		src = dst
 	}
-	size := uint(grainOf(opts))
-	if size == 0 {
-		size = max(squareRoot(uint(len(src))), minScanPiece)
+	head, size := len(src), uint(grainOf(opts))
+	if size > 0 {
+		head = cutRange(0, len(src), size).start(1)
+	} else if len(src) > scanLen {
+		head, size = len(src)/headShare, scanPieceLen
 	}
-	pieces := cutRange(0, len(src), size)
 	lend(t, func(t *forkjoin.Task) {
-		if pieces.count == 1 {
+		if head == len(src) {
 			scanPiece(dst, src, op)
-			return
+		} else {
+			scanInPieces(t, dst, src, op, cutRange(head, len(src), size), others)
 		}
-		// Scan each piece by itself, carry the totals through the pieces' last
-		// elements, and then bring the other elements up to date.
-		eachFor(op, uint(len(src)), t, pieces.count, func(i uint) {
-			lo, hi := pieces.piece(i)
-			scanPiece(dst[lo:hi], src[lo:hi], op)
-		})
-		for i := uint(1); i < pieces.count; i++ {
-			lo, hi := pieces.piece(i)
-			dst[hi-1] = op(dst[lo-1], dst[hi-1])
-		}
-		eachFor(op, uint(len(src)), t, pieces.count-1, func(i uint) {
-			lo, hi := pieces.piece(i + 1)
-			addCarry(dst[lo:hi-1], dst[lo-1], op)
-		})
 	})
 }
+
+// scanInPieces scans each piece by itself, and then combines its elements with the
+// carry, which is the final value of the element before it. Workers take pieces
+// from the front, so that a piece's carry is known while it is still in a cache.
+// The first piece is all that comes before the given ones.
+func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces cut, opts []Option) {
+	var claimed atomic.Uint64
+	// By piece: it has been scanned, or its carry is known. Whoever brings about
+	// the second of those finishes the piece.
+	halfReady := make([]atomic.Bool, pieces.count)
+	finish := func(i uint) {
+		lo, hi := pieces.piece(i)
+		addCarry(dst[lo:hi-1], dst[lo-1], op)
+	}
+	next := func(uint) {
+		first, lo, hi := uint(claimed.Add(1)-1), 0, pieces.start(0)
+		if first > 0 {
+			first--
+			lo, hi = pieces.piece(first)
+		}
+		scanPiece(dst[lo:hi], src[lo:hi], op)
+		// Pass the carry on through the last elements, as far as it can go.
+		end := first
+		for ; end < pieces.count && halfReady[end].Swap(true); end++ {
+			lo, hi := pieces.piece(end)
+			dst[hi-1] = op(dst[lo-1], dst[hi-1])
+		}
+		if end-first > 1 && opts == nil {
+			eachOf(t, end-first, func(i uint) { finish(first + i) })
+			return
+		}
+		for i := first; i < end; i++ {
+			finish(i)
+		}
+	}
+	if opts == nil {
+		eachFor(op, uint(len(src)), t, 1+pieces.count, next)
+		return
+	}
+	rangeFor(op, t, 0, int(1+pieces.count), func(int, int) { next(0) }, append(opts, Grain(1)))
+}
+
+// The loops are unrolled because each call of op costs them their registers.
 
 func scanPiece[T any](dst, src []T, op func(T, T) T) {
 	total := src[0]
 	dst[0] = total
-	for i := 1; i < len(src); i++ {
+	i := 1
+	for ; i+4 <= len(src); i += 4 {
+		from, to := (*[4]T)(src[i:]), (*[4]T)(dst[i:])
+		total = op(total, from[0])
+		to[0] = total
+		total = op(total, from[1])
+		to[1] = total
+		total = op(total, from[2])
+		to[2] = total
+		total = op(total, from[3])
+		to[3] = total
+	}
+	for ; i < len(src); i++ {
 		total = op(total, src[i])
 		dst[i] = total
 	}
 }
 
 func addCarry[T any](s []T, carry T, op func(T, T) T) {
-	for i, x := range s {
-		s[i] = op(carry, x)
+	i := 0
+	for ; i+4 <= len(s); i += 4 {
+		four := (*[4]T)(s[i:])
+		four[0] = op(carry, four[0])
+		four[1] = op(carry, four[1])
+		four[2] = op(carry, four[2])
+		four[3] = op(carry, four[3])
+	}
+	for ; i < len(s); i++ {
+		s[i] = op(carry, s[i])
 	}
 }
 

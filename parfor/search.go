@@ -27,6 +27,7 @@ func ContainsFunc[S ~[]E, E any](t *forkjoin.Task, s S, f func(E) bool, opts ...
 
 // search returns the index of the first match, or of any if first is not set.
 func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []Option) int {
+	checkOptions(opts)
 	var shared struct {
 		claimed atomic.Int64 // elements before this have a worker
 		_       [64]byte
@@ -41,15 +42,12 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	// from the front, where the work is sure to be needed.
 	block := func(lo, hi int) {
 		end := shared.claimed.Add(int64(hi - lo))
-		for i := end - int64(hi-lo); i < end && i < shared.limit.Load(); i++ {
-			if f(s[i]) {
-				lowerTo(&shared.match, i)
-				if !first {
-					i = 0
-				}
-				lowerTo(&shared.limit, i)
-				return
+		if i := firstMatch(s[:end], int(end)-(hi-lo), f, &shared.limit); i >= 0 {
+			lowerTo(&shared.match, int64(i))
+			if !first {
+				i = 0
 			}
+			lowerTo(&shared.limit, int64(i))
 		}
 	}
 	lend(t, func(t *forkjoin.Task) {
@@ -60,6 +58,30 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	})
 	if match := shared.match.Load(); match < n {
 		return int(match)
+	}
+	return -1
+}
+
+// firstMatch returns the index of the first match from s[i] on, or -1 if there is
+// none before limit, which may fall meanwhile. It is unrolled because each call of
+// f costs the loop its registers.
+func firstMatch[E any](s []E, i int, f func(E) bool, limit *atomic.Int64) int {
+	for ; i+4 <= len(s) && int64(i+3) < limit.Load(); i += 4 {
+		switch four := (*[4]E)(s[i:]); {
+		case f(four[0]):
+			return i
+		case f(four[1]):
+			return i + 1
+		case f(four[2]):
+			return i + 2
+		case f(four[3]):
+			return i + 3
+		}
+	}
+	for ; i < len(s) && int64(i) < limit.Load(); i++ {
+		if f(s[i]) {
+			return i
+		}
 	}
 	return -1
 }

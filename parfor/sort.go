@@ -22,8 +22,8 @@ const (
 )
 
 // Sort sorts s in ascending order, as [slices.Sort] does: NaNs come first, and
-// -0 and +0 count as equal. It takes O(n log n) time at worst, and one pass if
-// s is in order.
+// -0 and +0 count as equal. It takes O(n log n) time at worst, and about one
+// pass if s is in order but for a few elements.
 //
 // It is a radix sort, for numbers and strings alike, and works in place but for
 // a few megabytes for each worker and about 2% of the size of s.
@@ -39,19 +39,37 @@ func Sort[S ~[]E, E cmp.Ordered](t *forkjoin.Task, s S) {
 }
 
 func sortOrdered[E cmp.Ordered](t *forkjoin.Task, s []E) {
-	switch run := runLength(t, s, glanceLen, sorting.Ascending); {
-	case run == len(s):
-	case len(s)-run <= len(s)/tailShare:
+	run := runLength(t, s, glanceLen, sorting.Ascending)
+	if run == len(s) {
+		return
+	}
+	if len(s)-run <= len(s)/tailShare {
 		Sort(t, s[run:])
 		sorting.MergeTail(s, run)
-	case reverseDescending(t, s):
-	default:
-		if key, ok := sorting.Dominant(s); ok {
-			sortAround(t, s, key)
-		} else {
-			sortRadix(t, s)
-		}
+		return
 	}
+	if key, ok := sorting.Dominant(s); ok {
+		sortAround(t, s, key)
+		return
+	}
+	switch {
+	case fewStrays(s, cmp.Compare):
+	case !fewStrays(s, backwards(cmp.Compare[E])):
+		sortRadix(t, s)
+		return
+	case reverseDescending(t, s):
+		return
+	default:
+		run = 0
+	}
+	m := mender[E]{cmp: cmp.Compare[E], ascending: sorting.Ascending[E], afresh: sortRadix[E], shortRun: sorting.LongRun, forkLen: glanceLen}
+	m.mend(t, s, 0, run)
+}
+
+// fewStrays reports whether s seems so nearly in order that merging its runs beats
+// a radix sort.
+func fewStrays[E any](s []E, cmp func(a, b E) int) bool {
+	return sorting.NearlyAscending(s, cmp) && sorting.LongRuns(s, cmp)
 }
 
 // sortAround sorts s, in which few elements differ from key, by moving those
@@ -74,39 +92,7 @@ func sortAround[E cmp.Ordered](t *forkjoin.Task, s []E, key E) {
 
 func sortRadix[E cmp.Ordered](t *forkjoin.Task, s []E) {
 	if len(s) > 1 {
-		sortKind(t, reflect.TypeFor[E](), unsafe.Pointer(&s[0]), len(s))
-	}
-}
-
-// sortKind sorts the n elements at p as those of a basic type with the same
-// layout and order. It is not generic, so the sorts are compiled once, however
-// many named types a program has.
-func sortKind(t *forkjoin.Task, elem reflect.Type, p unsafe.Pointer, n int) {
-	kind := elem.Kind()
-	wide := elem.Size() == 8
-	switch {
-	case kind == reflect.String:
-		sortStrings(t, unsafe.Slice((*string)(p), n))
-	case kind == reflect.Float32:
-		sortFloats(t, unsafe.Slice((*int32)(p), n))
-	case kind == reflect.Float64:
-		sortFloats(t, unsafe.Slice((*int64)(p), n))
-	case kind == reflect.Int8:
-		sortIntegers(t, unsafe.Slice((*int8)(p), n))
-	case kind == reflect.Int16:
-		sortIntegers(t, unsafe.Slice((*int16)(p), n))
-	case kind == reflect.Int32, kind == reflect.Int && !wide:
-		sortIntegers(t, unsafe.Slice((*int32)(p), n))
-	case kind == reflect.Int64, kind == reflect.Int:
-		sortIntegers(t, unsafe.Slice((*int64)(p), n))
-	case kind == reflect.Uint8:
-		sortIntegers(t, unsafe.Slice((*uint8)(p), n))
-	case kind == reflect.Uint16:
-		sortIntegers(t, unsafe.Slice((*uint16)(p), n))
-	case wide:
-		sortIntegers(t, unsafe.Slice((*uint64)(p), n))
-	default:
-		sortIntegers(t, unsafe.Slice((*uint32)(p), n))
+		kernelsFor(reflect.TypeFor[E]()).sort(t, unsafe.Pointer(&s[0]), len(s))
 	}
 }
 
@@ -131,22 +117,21 @@ func runLength[E any](t *forkjoin.Task, s []E, grain int, run func([]E) int) int
 	return int(end.Load())
 }
 
-// reverseDescending reverses s if it never rises, and reports whether it did.
-// It checks and swaps in one pass, so it may leave other input partly reversed.
+// reverseDescending reverses s, and reports whether that has put it in order.
 func reverseDescending[E cmp.Ordered](t *forkjoin.Task, s []E) bool {
 	n := len(s)
 	pieces := cutRange(0, n/2, glanceLen)
+	var rises atomic.Bool
 	for i := range pieces.count {
 		if end := pieces.start(i + 1); cmp.Less(s[end-1], s[end]) || cmp.Less(s[n-end-1], s[n-end]) {
-			return false
+			rises.Store(true)
 		}
 	}
 	if pieces.count == 1 {
-		return sorting.SwapDescending(s[:n/2], s[n-n/2:])
+		return sorting.SwapDescending(s[:n/2], s[n-n/2:]) && !rises.Load()
 	}
-	var rises atomic.Bool
 	pieces.each(t, func(_ uint, lo, hi int) {
-		if !rises.Load() && !sorting.SwapDescending(s[lo:hi], s[n-hi:n-lo]) {
+		if !sorting.SwapDescending(s[lo:hi], s[n-hi:n-lo]) {
 			rises.Store(true)
 		}
 	})

@@ -29,6 +29,8 @@ var keyPatterns = map[string]func(r *rand.Rand, i, n int) int64{
 	"rotated":     func(_ *rand.Rand, i, n int) int64 { return int64((i + 1) % n) },
 	"organ pipe":  func(_ *rand.Rand, i, n int) int64 { return int64(min(i, n-i)) },
 	"sawtooth":    func(_ *rand.Rand, i, _ int) int64 { return int64(i % 1000) },
+	"two runs":    func(r *rand.Rand, i, n int) int64 { return int64(i%(n/2+1)*4 + r.IntN(4)) },
+	"jittered":    func(r *rand.Rand, i, _ int) int64 { return int64(i + r.IntN(8)) },
 	"few":         func(r *rand.Rand, _, _ int) int64 { return r.Int64N(16) - 8 },
 	"two":         func(r *rand.Rand, _, _ int) int64 { return r.Int64N(2) << 50 },
 	"few and far": func(r *rand.Rand, _, _ int) int64 { return r.Int64N(5) * 0x3456789abcdef123 },
@@ -55,7 +57,10 @@ var keyPatterns = map[string]func(r *rand.Rand, i, n int) int64{
 	},
 }
 
-var patternNames = slices.Sorted(maps.Keys(keyPatterns))
+var patternNames = func() []string {
+	maps.Copy(keyPatterns, nearPatterns)
+	return slices.Sorted(maps.Keys(keyPatterns))
+}()
 
 func makeKeys(pattern string, n int, seed uint64) []int64 {
 	r, key := rand.New(rand.NewPCG(seed, 0)), keyPatterns[pattern]
@@ -152,6 +157,8 @@ func TestSortSeesOneElementOutOfPlace(t *testing.T) {
 			assert.Equal(t, at, runLength(nil, s, glanceLen, sorting.Ascending))
 			slices.Reverse(s)
 			assert.False(t, reverseDescending(nil, s), "at %d of %d", at, n)
+			s[at-1], s[at] = s[at], s[at-1]
+			requireSame(t, want, s)
 		}
 		s := slices.Clone(want)
 		slices.Reverse(s)

@@ -17,34 +17,67 @@ const (
 
 // SortFunc sorts s in ascending order as determined by cmp, as
 // [slices.SortFunc] does. It calls cmp in parallel, O(n log n) times at worst,
-// and works in place. The sort is not stable, but the order of equal elements
-// depends on the input alone.
+// and works in place but for up to 2% of s if that is nearly in order. The sort
+// is not stable, but the order of equal elements depends on the input alone.
 //
 // If cmp is not a strict weak ordering, or panics, SortFunc still ends, and s
 // holds its elements in some order.
 func SortFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) {
-	sortCompared(t, s, cmp, func(t *forkjoin.Task) {
-		q := quicksort[E]{cmp, max(len(s)>>sharedLevels, 8*compareLen)}
-		q.sort(t, sorting.Whole(s))
-	})
+	sortCompared(t, s, cmp, false)
 }
 
-// sortCompared calls sort unless s can be sorted, stably, in one pass.
-func sortCompared[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, sort func(*forkjoin.Task)) {
+// sortCompared picks the way to sort s by how much of it is in order.
+func sortCompared[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, stable bool) {
 	if len(s) < 2 {
 		return
 	}
 	lend(t, func(t *forkjoin.Task) {
 		up := func(s []E) int { return sorting.AscendingFunc(s, cmp) }
 		down := func(s []E) int { return sorting.FallingFunc(s, cmp) }
-		switch n := len(s); {
-		case runLength(t, s, sweepLen, up) == n:
-		case runLength(t, s, sweepLen, down) == n:
-			sweep(t, n/2, func(lo, hi int) { sorting.SwapMirrored(s[lo:hi], s[n-hi:n-lo]) })
+		n, rising, falling := len(s), runLength(t, s, sweepLen, up), 0
+		if rising == 1 {
+			falling = runLength(t, s, sweepLen, down)
+		}
+		switch {
+		case rising == n:
+		case falling == n:
+			reverse(t, s)
+		case sorting.NearlyAscending(s, cmp):
+			comparingMender(cmp, stable).mend(t, s, 0, rising)
+		case !stable && sorting.NearlyAscending(s, backwards(cmp)):
+			reverse(t, s)
+			comparingMender(cmp, stable).mend(t, s, n-falling, n)
 		default:
-			sort(t)
+			sortAfresh(t, s, cmp, stable)
 		}
 	})
+}
+
+func sortAfresh[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, stable bool) {
+	if stable {
+		sortByMerging(t, s, cmp)
+		return
+	}
+	q := quicksort[E]{cmp, max(len(s)>>sharedLevels, 8*compareLen)}
+	q.sort(t, sorting.Whole(s))
+}
+
+func comparingMender[E any](cmp func(a, b E) int, stable bool) *mender[E] {
+	return &mender[E]{
+		cmp:       cmp,
+		ascending: func(s []E) int { return sorting.AscendingFunc(s, cmp) },
+		afresh: func(t *forkjoin.Task, s []E) {
+			if !sorting.InsertNearby(s, cmp) {
+				sortAfresh(t, s, cmp, stable)
+			}
+		},
+		shortRun: 16,
+		forkLen:  sweepLen,
+	}
+}
+
+func backwards[E any](cmp func(a, b E) int) func(a, b E) int {
+	return func(a, b E) int { return cmp(b, a) }
 }
 
 type quicksort[E any] struct {

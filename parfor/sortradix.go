@@ -106,9 +106,8 @@ func bucketsFor(n, length int) int { return min(n/length+2, sorting.MaxBuckets) 
 // distribute cuts s into buckets in place and calls sort on each, all in
 // parallel. It skips those in order, as the bucket of a frequent key is.
 func distribute[E cmp.Ordered](t *forkjoin.Task, s []E, by sorting.Classifier[E], sort func(bucket []E)) {
-	collectors := min(workers(t), len(s)/sweepLen+1)
-	d := sorting.NewDistribution(s, by, collectors)
-	For(t, 0, collectors, d.Collect, Grain(1))
+	d := sorting.NewDistribution(s, by)
+	eachOf(t, uint(d.Stripes()), func(uint) { d.Collect() })
 	For(t, 0, d.Plan(), d.Move, Grain(1))
 	d.Align()
 	For(t, 0, d.Buckets(), func(b int) {

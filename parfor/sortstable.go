@@ -16,24 +16,45 @@ const (
 
 // SortStableFunc sorts s as [SortFunc] does, but keeps equal elements in their
 // order, so the result is that of [slices.SortStableFunc]. It is a merge sort,
-// with a buffer half as large as s unless s is already in order.
+// with a buffer half as large as s unless s is nearly in order.
 //
 // If cmp is not a strict weak ordering, or panics, SortStableFunc still ends,
 // and s holds its elements in some order.
 func SortStableFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) {
-	sortCompared(t, s, cmp, func(t *forkjoin.Task) {
-		m := mergeSort[E]{cmp, max(len(s)/mergesPerWorker/workers(t), mergeLen)}
-		mid := (len(s) + 1) / 2
-		buf := make([]E, mid)
-		m.sort(t, s[mid:], buf[:len(s)-mid], false)
-		m.sort(t, s[:mid], buf, true)
-		m.mergeBack(t, s, buf)
-	})
+	sortCompared(t, s, cmp, true)
+}
+
+// MergeFunc merges a and b, each sorted by cmp, into a new sorted slice. Of equal
+// elements, those of a come first, and each side's keep their order. It calls cmp
+// in parallel and needs no memory besides the result, which is nil only if both
+// are.
+//
+// If a or b is not sorted, the result holds their elements in some order.
+func MergeFunc[S ~[]E, E any](t *forkjoin.Task, a, b S, cmp func(a, b E) int) S {
+	if a == nil && b == nil {
+		return nil
+	}
+	merged := unzeroed[E](len(a) + len(b))
+	lend(t, func(t *forkjoin.Task) { newMergeSort(t, len(merged), cmp).merge(t, merged, a, b) })
+	return merged
+}
+
+func sortByMerging[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int) {
+	m := newMergeSort(t, len(s), cmp)
+	mid := (len(s) + 1) / 2
+	buf := unzeroed[E](mid)
+	m.sort(t, s[mid:], buf[:len(s)-mid], false)
+	m.sort(t, s[:mid], buf, true)
+	m.mergeBack(t, s, buf)
+}
+
+func newMergeSort[E any](t *forkjoin.Task, n int, cmp func(a, b E) int) *mergeSort[E] {
+	return &mergeSort[E]{cmp, max(n/mergesPerWorker/workers(t), mergeLen)}
 }
 
 type mergeSort[E any] struct {
 	cmp      func(a, b E) int
-	pieceLen int // a longer merge is cut into pieces of this length
+	pieceLen int // a longer merge is halved
 }
 
 // mergeBack merges a with what follows a gap of len(a) at the front of s. Each
@@ -69,7 +90,7 @@ func (m *mergeSort[E]) sort(t *forkjoin.Task, s, buf []E, toBuf bool) {
 		m.merge(t, buf, s[:mid], s[mid:])
 		return
 	}
-	// A loop passes a panic on only when all its calls have ended, so nothing
+	// Join passes a panic on only when both its calls have ended, so nothing
 	// writes to s during the copy.
 	sorting.CopyOnPanic(s, buf, func() { m.merge(t, s, buf[:mid], buf[mid:]) })
 }
@@ -80,15 +101,10 @@ func (m *mergeSort[E]) merge(t *forkjoin.Task, dst, a, b []E) {
 		sorting.Merge(dst, a, b, m.cmp)
 		return
 	}
-	// fromA[i] elements of a go before piece i. Each cut is sought in what the
-	// last one left, so that no two cross even if cmp contradicts itself.
-	pieces := cutRange(0, len(dst), uint(m.pieceLen))
-	fromA := make([]int, pieces.count+1)
-	for i := range pieces.count {
-		lo, hi := pieces.piece(i)
-		fromA[i+1] = fromA[i] + sorting.MergeCut(a[fromA[i]:], b[lo-fromA[i]:], hi-lo, m.cmp)
-	}
-	pieces.each(t, func(i uint, lo, hi int) {
-		sorting.Merge(dst[lo:hi], a[fromA[i]:fromA[i+1]], b[lo-fromA[i]:hi-fromA[i+1]], m.cmp)
-	})
+	k := len(dst) / 2
+	i := sorting.MergeCut(a, b, k, m.cmp)
+	forkjoin.Join(t, func(t *forkjoin.Task, half [3][]E) struct{} {
+		m.merge(t, half[0], half[1], half[2])
+		return struct{}{}
+	}, [3][]E{dst[:k], a[:i], b[:k-i]}, [3][]E{dst[k:], a[i:], b[k-i:]})
 }

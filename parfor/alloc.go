@@ -1,0 +1,50 @@
+package parfor
+
+import (
+	"math"
+	"reflect"
+	"strings"
+	"unsafe"
+)
+
+// minUnzeroed is the fewest bytes that are worth not clearing.
+const minUnzeroed = 1 << 15
+
+// unzeroed returns a new slice of n elements that may hold anything. The caller
+// must set them all.
+//
+// make clears memory on one core, which can take as long as all the others need
+// to fill it. A strings.Builder is the standard library's one source of memory
+// that is not cleared. The garbage collector does not look inside it, so it
+// serves only for types without pointers.
+func unzeroed[T any](n int) []T {
+	var zero T
+	size := int(unsafe.Sizeof(zero))
+	if size == 0 || n <= minUnzeroed/size || n > math.MaxInt/size || hasPointers(reflect.TypeFor[T]()) {
+		return make([]T, n)
+	}
+	var b strings.Builder
+	b.Grow(n * size)
+	b.WriteByte(0) // an empty string need not point anywhere
+	p := unsafe.Pointer(unsafe.StringData(b.String()))
+	if uintptr(p)%unsafe.Alignof(zero) != 0 {
+		return make([]T, n)
+	}
+	return unsafe.Slice((*T)(p), n)
+}
+
+func hasPointers(t reflect.Type) bool {
+	switch kind := t.Kind(); kind {
+	case reflect.Array:
+		return hasPointers(t.Elem())
+	case reflect.Struct:
+		for i := range t.NumField() {
+			if hasPointers(t.Field(i).Type) {
+				return true
+			}
+		}
+		return false
+	default:
+		return kind > reflect.Complex128
+	}
+}

@@ -1,0 +1,89 @@
+package parfor
+
+import (
+	"slices"
+	"time"
+
+	"github.com/filch/filch/forkjoin"
+)
+
+const (
+	// cheapState is the longest that a state may take to make and count as free.
+	cheapState = 3 * time.Microsecond
+	// minPaced is the shortest range whose first items Fold times. One item of a
+	// shorter range is too large a share to run alone.
+	minPaced = 256
+	// stateWorth is how many times its making a second state must stand to save:
+	// it also has to be merged and collected.
+	stateWorth = 16
+)
+
+// Fold accumulates the range [lo, hi) into a state, such as a histogram or a
+// map, that is too costly to make for each piece as [Reduce] would.
+//
+// Each unbroken stretch of the range that a worker runs gets a state from
+// newState. body adds the stretch's pieces to it, in order, and returns it. Then
+// merge joins the states in index order: its first operand covers the indices
+// just before those of its second, and it may change and return either. An empty
+// range gives newState().
+//
+// Fold holds a few states for each worker, and only one if the work is too brief
+// to pay for more. Where the stretches end varies from run to run, so merge must
+// be associative, and for floating-point sums with the same bits on every run
+// use Reduce.
+func Fold[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(s S, lo, hi int) S, merge func(S, S) S, opts ...Option) S {
+	paced := grainOf(opts) == 0 && hi > lo && uint(hi)-uint(lo) >= minPaced
+	var all stretches[S]
+	all.begin(lo)
+	block := func(lo, hi int) {
+		s := all.at(lo)
+		if s.lo == lo && s != &all.first {
+			s.state = newState()
+		}
+		s.state = body(s.state, lo, hi)
+		s.extend(hi)
+	}
+	lend(t, func(t *forkjoin.Task) {
+		lo, opts := lo, opts
+		if !paced {
+			all.first.state = newState()
+		} else if cost := timed(func() { all.first.state = newState() }); cost > cheapState {
+			var grain int
+			lo, grain = runWhileBrief(lo, hi, cost, block)
+			opts = append(slices.Clip(opts), Grain(grain))
+		}
+		rangeFor(body, t, lo, hi, block, opts)
+		if all.count() > 1 {
+			all.first.state = Reduce(t, 0, all.count(), func(i, _ int) S { return all.state(i) }, merge, Grain(1))
+		}
+	})
+	return all.first.state
+}
+
+func timed(fn func()) time.Duration {
+	start := time.Now()
+	fn()
+	return time.Since(start)
+}
+
+// runWhileBrief runs blocks from lo for as long as the rest of the range, at
+// their pace, would not pay for a state of that cost. It returns where it
+// stopped, and a grain for the rest that keeps thieves from taking crumbs.
+func runWhileBrief(lo, hi int, cost time.Duration, block func(lo, hi int)) (next, grain int) {
+	const finest, coarsest = 4096, 32 // shares of the range
+	n := uint(hi) - uint(lo)
+	for size := n/finest + 1; lo < hi; size = min(2*size, n/coarsest) {
+		size = min(size, uint(hi)-uint(lo))
+		took := timed(func() { block(lo, lo+int(size)) })
+		lo += int(size)
+		// A block far briefer than a state's making says little about the pace.
+		if took < cost/stateWorth {
+			continue
+		}
+		perState := float64(size) * float64(cost) / float64(took)
+		if float64(uint(hi)-uint(lo)) > stateWorth*perState {
+			return lo, int(min(2*perState, float64(n/coarsest))) + 1
+		}
+	}
+	return hi, 0
+}
