@@ -22,7 +22,7 @@ type run struct {
 	trace  *trace // nil in a search
 
 	invariants, finals []func() error
-	pools              map[*xsync.Pool]*[]any
+	pools              map[*xsync.Pool][]any
 
 	threads []*thread
 	current *thread // nil in set-up and checks, and when the run is over

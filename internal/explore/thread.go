@@ -146,15 +146,22 @@ func (r *run) After(_ time.Duration, wanted func() bool, fn func()) {
 // InThread implements [xsync.Scheduler].
 func (r *run) InThread() bool { return r.current != nil }
 
-// FreeList implements [xsync.Scheduler].
-func (r *run) FreeList(p *xsync.Pool) *[]any {
+// Get implements [xsync.Scheduler]. A pool is last in, first out.
+func (r *run) Get(p *xsync.Pool) any {
+	items := r.pools[p]
+	if len(items) == 0 {
+		return nil
+	}
+	r.pools[p] = items[:len(items)-1]
+	return items[len(items)-1]
+}
+
+// Put implements [xsync.Scheduler].
+func (r *run) Put(p *xsync.Pool, x any) {
 	if r.pools == nil {
-		r.pools = map[*xsync.Pool]*[]any{}
+		r.pools = map[*xsync.Pool][]any{}
 	}
-	if r.pools[p] == nil {
-		r.pools[p] = new([]any)
-	}
-	return r.pools[p]
+	r.pools[p] = append(r.pools[p], x)
 }
 
 // Step implements [xsync.Scheduler]. The thread itself picks the next move, so

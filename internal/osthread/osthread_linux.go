@@ -11,8 +11,7 @@ import (
 
 // Yield offers the calling thread's CPU to other threads.
 func Yield() {
-	if xsync.Exploring() {
-		xsync.Yield()
+	if xsync.YieldModelCPU() {
 		return
 	}
 	// It cannot fail. As a raw call it keeps the P, which Go would otherwise

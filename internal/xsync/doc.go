@@ -3,5 +3,5 @@
 //
 // In an ordinary build its names are those of sync, sync/atomic and runtime,
 // at no cost. Under the build tag modelcheck each operation is a scheduling
-// point of the interleaving explorer, so the explorer runs the shipped code.
+// point of the interleaving explorer or the simulator, so they run the shipped code.
 package xsync

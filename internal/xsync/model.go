@@ -64,12 +64,24 @@ type Scheduler interface {
 	Start(fn func())
 	// InThread reports whether the caller is one of the scheduler's threads.
 	InThread() bool
-	// FreeList returns the items of p, which last for one schedule.
-	FreeList(p *Pool) *[]any
+	// Get removes an item from p and returns it, or nil. Items last for one run.
+	Get(p *Pool) any
+	// Put adds x to p.
+	Put(p *Pool, x any)
 	// Clock returns the time that threads see.
 	Clock() time.Duration
 	// After runs fn as a new thread after d, if it is then still wanted.
 	After(d time.Duration, wanted func() bool, fn func())
+}
+
+// A Machine is a Scheduler that keeps time, and so has a kernel, processors and
+// a cost for everything. Its threads take the same paths as in an ordinary build.
+type Machine interface {
+	Scheduler
+	// YieldCPU offers the caller's processor to the kernel.
+	YieldCPU()
+	// CPUs returns the number of processors.
+	CPUs() int
 }
 
 var scheduler atomic.Pointer[Scheduler]
@@ -93,7 +105,34 @@ func controller() Scheduler {
 }
 
 // Exploring reports whether the explorer controls the calling goroutine.
-func Exploring() bool { return controller() != nil }
+// Under a [Machine] it is false.
+func Exploring() bool {
+	s := controller()
+	_, timed := s.(Machine)
+	return s != nil && !timed
+}
+
+// CPUs returns the number of processors that the process may use.
+func CPUs() int {
+	if m, ok := controller().(Machine); ok {
+		return m.CPUs()
+	}
+	return runtime.NumCPU()
+}
+
+// YieldModelCPU stands in for a yield to the kernel if a Scheduler controls the
+// caller, and reports whether it did.
+func YieldModelCPU() bool {
+	switch s := controller().(type) {
+	case nil:
+		return false
+	case Machine:
+		s.YieldCPU()
+	default:
+		s.Step(OpYield, nil)
+	}
+	return true
+}
 
 // Go runs fn on a new goroutine.
 func Go(fn func()) {
@@ -142,7 +181,7 @@ func (m *Mutex) TryLock() bool {
 // Unlock frees m, which must be locked.
 func (m *Mutex) Unlock() {
 	step(OpUnlock, m)
-	if !m.locked.Swap(false) && Exploring() {
+	if !m.locked.Swap(false) && controller() != nil {
 		// The native error is fatal, and would take the schedule with it.
 		panic("xsync: unlock of unlocked mutex")
 	}
@@ -178,8 +217,8 @@ func (e Event) Wait() {
 	<-e.happened
 }
 
-// A Pool is a [sync.Pool], except to the explorer's threads. For them it is a
-// last-in, first-out list that starts every schedule empty and drops nothing.
+// A Pool is a [sync.Pool], except to a Scheduler's threads. For them it starts
+// every run empty and drops nothing.
 type Pool struct {
 	// New, if set, makes the result of Get when the pool is empty.
 	New func() any
@@ -192,9 +231,8 @@ func (p *Pool) Get() any {
 	var x any
 	if s := controller(); s == nil {
 		x = p.native.Get()
-	} else if list := s.FreeList(p); len(*list) > 0 {
-		last := len(*list) - 1
-		x, *list = (*list)[last], (*list)[:last]
+	} else {
+		x = s.Get(p)
 	}
 	if x == nil && p.New != nil {
 		return p.New()
@@ -207,7 +245,6 @@ func (p *Pool) Put(x any) {
 	if s := controller(); s == nil {
 		p.native.Put(x)
 	} else if x != nil {
-		list := s.FreeList(p)
-		*list = append(*list, x)
+		s.Put(p, x)
 	}
 }

@@ -6,62 +6,65 @@ import "sync/atomic"
 
 type (
 	// Int32 is an [atomic.Int32] whose methods are scheduling points.
-	Int32 = integer[int32]
+	Int32 = integer[int32, atomic.Int32, *atomic.Int32]
 	// Int64 is an [atomic.Int64] whose methods are scheduling points.
-	Int64 = integer[int64]
+	Int64 = integer[int64, atomic.Int64, *atomic.Int64]
 	// Uint32 is an [atomic.Uint32] whose methods are scheduling points.
-	Uint32 = integer[uint32]
+	Uint32 = integer[uint32, atomic.Uint32, *atomic.Uint32]
 	// Uint64 is an [atomic.Uint64] whose methods are scheduling points.
-	Uint64 = integer[uint64]
+	Uint64 = integer[uint64, atomic.Uint64, *atomic.Uint64]
 )
 
-// An integer keeps its value in the low bits of a word. Sums carry into the
-// other bits, so only the conversion to T is ever compared.
-type integer[T int32 | int64 | uint32 | uint64] struct{ word atomic.Uint64 }
+// An integer has the size of its native twin N, so that structs keep their
+// layout, and with it their cache lines.
+type integer[T, N any, P nativeInteger[T, N]] struct{ native N }
 
-func (x *integer[T]) state() any { return T(x.word.Load()) }
+type nativeInteger[T, N any] interface {
+	*N
+	Load() T
+	Store(T)
+	Swap(T) T
+	CompareAndSwap(T, T) bool
+	Add(T) T
+	And(T) T
+	Or(T) T
+}
 
-func (x *integer[T]) Load() T {
+func (x *integer[T, N, P]) state() any { return P(&x.native).Load() }
+
+func (x *integer[T, N, P]) Load() T {
 	step(OpLoad, x)
-	return T(x.word.Load())
+	return P(&x.native).Load()
 }
 
-func (x *integer[T]) Store(v T) {
+func (x *integer[T, N, P]) Store(v T) {
 	step(OpStore, x)
-	x.word.Store(uint64(v))
+	P(&x.native).Store(v)
 }
 
-func (x *integer[T]) Swap(v T) T {
+func (x *integer[T, N, P]) Swap(v T) T {
 	step(OpSwap, x)
-	return T(x.word.Swap(uint64(v)))
+	return P(&x.native).Swap(v)
 }
 
-func (x *integer[T]) CompareAndSwap(old, v T) bool {
+func (x *integer[T, N, P]) CompareAndSwap(old, v T) bool {
 	step(OpCompareAndSwap, x)
-	for {
-		word := x.word.Load()
-		if T(word) != old {
-			return false
-		}
-		if x.word.CompareAndSwap(word, uint64(v)) {
-			return true
-		}
-	}
+	return P(&x.native).CompareAndSwap(old, v)
 }
 
-func (x *integer[T]) Add(delta T) T {
+func (x *integer[T, N, P]) Add(delta T) T {
 	step(OpAdd, x)
-	return T(x.word.Add(uint64(delta)))
+	return P(&x.native).Add(delta)
 }
 
-func (x *integer[T]) And(mask T) T {
+func (x *integer[T, N, P]) And(mask T) T {
 	step(OpAnd, x)
-	return T(x.word.And(uint64(mask)))
+	return P(&x.native).And(mask)
 }
 
-func (x *integer[T]) Or(mask T) T {
+func (x *integer[T, N, P]) Or(mask T) T {
 	step(OpOr, x)
-	return T(x.word.Or(uint64(mask)))
+	return P(&x.native).Or(mask)
 }
 
 // A Bool is an [atomic.Bool] whose methods are scheduling points.

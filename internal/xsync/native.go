@@ -37,6 +37,13 @@ func Yield() { runtime.Gosched() }
 // Exploring reports whether the explorer controls the calling goroutine.
 func Exploring() bool { return false }
 
+// CPUs returns the number of processors that the process may use.
+func CPUs() int { return runtime.NumCPU() }
+
+// YieldModelCPU stands in for a yield to the kernel under the tag modelcheck,
+// and reports whether it did.
+func YieldModelCPU() bool { return false }
+
 // An Event happens once. Any number of goroutines may wait for it.
 type Event struct{ happened chan struct{} }
 
