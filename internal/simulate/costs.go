@@ -1,0 +1,74 @@
+//go:build modelcheck
+
+package simulate
+
+import "time"
+
+// picos is a time in picoseconds: some costs are below a nanosecond.
+type picos int64
+
+const (
+	ns picos = 1000
+	us       = 1000 * ns
+	ms       = 1000 * us
+
+	never picos = 1 << 62
+)
+
+func (p picos) duration() time.Duration { return time.Duration(p / ns) }
+
+// The cost table. docs/simulator.md gives the source of each figure, and
+// costs_test.go measures those that a machine with two cores can.
+const (
+	// Fitted: the plain code that goes with an operation, which the simulator
+	// cannot see.
+	costLoad  = 1 * ns // with the load itself, if it hits
+	costPlain = 4 * ns // around a write
+	// plainLines is how many lines of plain data follow a compare-and-swap that
+	// takes its line from another core, as a job follows a steal.
+	plainLines = 2
+
+	costWrite = 5 * ns // an atomic write to a line that the core has to itself
+
+	// A line moves between two cores of a group that shares a cache, or further.
+	costNear, costFar = 23 * ns, 107 * ns
+	groupSize         = 8
+
+	costClock    = 30 * ns
+	costTimer    = 56 * ns
+	costPool     = 5 * ns
+	costAllocate = 60 * ns
+	costScan     = 3 * ns // looking at one thread's queue or pool, and finding nothing
+
+	costGo     = 60 * ns // starting a goroutine, or making one runnable
+	costSwitch = 60 * ns // from one goroutine to the next
+	costLock   = 25 * ns // one turn of Go's global lock, with its lines at hand
+	costSpin   = 600 * ns
+	goSlice    = 10 * ms
+
+	costSignal      = 10 * us // to the thread that wakes another
+	costWake        = 27 * us // from then until the other runs
+	costNap         = 55 * us // the shortest sleep
+	costKernelYield = 700 * ns
+	costKernel      = 2 * us // from one thread to the next
+	kernelSlice     = 3 * ms
+)
+
+// Costs that bound what any scheduler can do, in nanoseconds.
+const (
+	// WakeTime is the time that a sleeping thread takes to wake. Go wakes its
+	// threads one after another.
+	WakeTime = float64(costWake / ns)
+	// HandOverTime is the least that a goroutine pays to offer a new job to
+	// distant cores: it allocates the job, and takes back the two lines that they
+	// read, of a slot and of the count of slots.
+	HandOverTime = float64((costAllocate + 2*(costFar+costWrite)) / ns)
+)
+
+// transfer returns the time that a line takes from one core to another.
+func transfer(from, to int) picos {
+	if from/groupSize == to/groupSize {
+		return costNear
+	}
+	return costFar
+}
