@@ -65,6 +65,7 @@ var modes = []mode{
 	{"spin", "the same, for several amounts of spinning", (*bench).shared, sharedWorkloads, "FORKJOIN_SPIN=1,16,256,4096", sharedSample},
 	{"deque-size", "the same, for several sizes of deque", (*bench).shared, sharedWorkloads, "FORKJOIN_DEQUE_SIZE=16,256,4096,32768", sharedSample},
 	{name: "scale", help: "time and memory on about ten times the problem", run: (*bench).scale, workloads: "fib,nqueens,skynet,tree-cut,matmul-512,sort-1e6,loop-1e6"},
+	{name: "cores", help: "speed-up on 1, 2, 4 and so on up to all the processors", run: (*bench).cores, workloads: coresWorkloads},
 	{name: "steals", help: "published tasks and steals per fork at 2, 16 and 64 workers", run: (*bench).steals, workloads: forkWorkloads},
 	{name: "predict", help: "work, span and the predicted speed-up on 64 cores", run: (*bench).predict, workloads: forkWorkloads},
 	{name: "cutoffs", help: "the hand-tuned goroutines at each candidate cutoff", run: (*bench).cutoffs},
