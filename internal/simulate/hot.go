@@ -50,7 +50,7 @@ func (s stack) String() string {
 	for {
 		f, more := frames.Next()
 		name := path.Base(strings.ReplaceAll(f.Function, "[...]", ""))
-		inner := strings.HasPrefix(name, "simulate.") || strings.HasPrefix(name, "xsync.")
+		inner := strings.Contains(f.Function, "/internal/simulate.(*simulation)") || strings.HasPrefix(name, "xsync.")
 		if !inner || !more {
 			return fmt.Sprintf("%s (%s:%d)", name, path.Base(f.File), f.Line)
 		}
