@@ -16,16 +16,10 @@ type coreSet [MaxCores / 64]uint64
 func (s *coreSet) has(core int) bool { return s[core/64]&(1<<(core%64)) != 0 }
 func (s *coreSet) add(core int)      { s[core/64] |= 1 << (core % 64) }
 
-// groups has a bit for each group of cores that shares a cache.
-type groups uint64
-
-func groupOf(core int) groups { return 1 << (core / groupSize) }
-
 // A line is a cache line. Either its last writer has it alone, or any number of
 // cores have a copy to read. Caches never run out of room.
 type line struct {
 	holders coreSet
-	groups  groups // of the holders
 	copies  int
 	freeAt  picos // when the last writer has it
 
@@ -39,9 +33,8 @@ type cache struct {
 	recent [1 << 13]variable
 	// blocks lists the variables by address ÷ lineSize. It keeps them alive, so
 	// that no address is used twice.
-	blocks       map[uintptr][]variable
-	contended    []*line // in order of their first transfer
-	lastTransfer picos
+	blocks    map[uintptr][]variable
+	contended []*line // in order of their first transfer
 }
 
 type variable struct {
@@ -107,11 +100,7 @@ func (s *simulation) read(l *line) {
 	t := s.current
 	if !l.holders.has(t.core) {
 		if l.copies > 0 {
-			cost := costFar
-			if l.groups&groupOf(t.core) != 0 {
-				cost = costNear
-			}
-			s.fetch(l, cost, false)
+			s.fetch(l, false)
 			if l.copies == 1 {
 				l.freeAt = t.clock
 			}
@@ -127,13 +116,9 @@ func (s *simulation) write(l *line) (missed bool) {
 	t := s.current
 	if !l.ownedBy(t.core) {
 		if missed = l.copies > 0; missed {
-			cost := costNear
-			if l.groups&^groupOf(t.core) != 0 {
-				cost = costFar
-			}
-			s.fetch(l, cost, true)
+			s.fetch(l, true)
 		}
-		l.holders, l.groups, l.copies = coreSet{}, 0, 0
+		l.holders, l.copies = coreSet{}, 0
 		l.addHolder(t.core)
 	}
 	t.clock += costWrite
@@ -152,20 +137,19 @@ func (s *simulation) modify(l *line) (missed bool) {
 	return missed
 }
 
-func (s *simulation) fetch(l *line, cost picos, writing bool) {
+func (s *simulation) fetch(l *line, writing bool) {
 	t := s.current
-	arrival := max(t.clock, l.freeAt) + cost
+	arrival := max(t.clock, l.freeAt) + costTransfer
 	if l.transfers == 0 {
 		s.contended = append(s.contended, l)
 	}
 	l.record(arrival-t.clock, writing)
-	t.clock, s.lastTransfer = arrival, cost
+	t.clock = arrival
 }
 
 func (l *line) ownedBy(core int) bool { return l.copies == 1 && l.holders.has(core) }
 
 func (l *line) addHolder(core int) {
 	l.holders.add(core)
-	l.groups |= groupOf(core)
 	l.copies++
 }

@@ -28,16 +28,13 @@ const (
 	// takes its line from another core, as a job follows a steal.
 	plainLines = 2
 
-	costWrite = 5 * ns // an atomic write to a line that the core has to itself
-
-	// A line moves between two cores of a group that shares a cache, or further.
-	costNear, costFar = 23 * ns, 107 * ns
-	groupSize         = 8
+	costWrite    = 6 * ns   // an atomic write to a line that the core has to itself
+	costTransfer = 115 * ns // a line's move between any two cores
 
 	costClock    = 30 * ns
 	costTimer    = 56 * ns
 	costPool     = 5 * ns
-	costAllocate = 60 * ns
+	costAllocate = 40 * ns
 	costScan     = 3 * ns // looking at one thread's queue or pool, and finding nothing
 
 	costGo     = 60 * ns // starting a goroutine, or making one runnable
@@ -46,9 +43,9 @@ const (
 	costSpin   = 600 * ns
 	goSlice    = 10 * ms
 
-	costSignal      = 10 * us // to the thread that wakes another
+	costSignal      = 13 * us // to the thread that wakes another
 	costWake        = 27 * us // from then until the other runs
-	costNap         = 55 * us // the shortest sleep
+	costNap         = 52 * us // the shortest sleep
 	costKernelYield = 700 * ns
 	costKernel      = 2 * us // from one thread to the next
 	kernelSlice     = 3 * ms
@@ -60,15 +57,7 @@ const (
 	// threads one after another.
 	WakeTime = float64(costWake / ns)
 	// HandOverTime is the least that a goroutine pays to offer a new job to
-	// distant cores: it allocates the job, and takes back the two lines that they
+	// other cores: it allocates the job, and takes back the two lines that they
 	// read, of a slot and of the count of slots.
-	HandOverTime = float64((costAllocate + 2*(costFar+costWrite)) / ns)
+	HandOverTime = float64((costAllocate + 2*(costTransfer+costWrite)) / ns)
 )
-
-// transfer returns the time that a line takes from one core to another.
-func transfer(from, to int) picos {
-	if from/groupSize == to/groupSize {
-		return costNear
-	}
-	return costFar
-}

@@ -29,8 +29,8 @@ func needTwoCores(b *testing.B) {
 	}
 }
 
-// Two cores take turns to write one line. The median of short stretches leaves
-// out those in which either was descheduled.
+// Two cores take turns to write one line, which moves twice in a turn: to be read
+// and to be written. The median leaves out stretches with a core descheduled.
 func BenchmarkTransfer(b *testing.B) {
 	needTwoCores(b)
 	const stretch = 100
@@ -41,8 +41,9 @@ func BenchmarkTransfer(b *testing.B) {
 		wg.Go(func() {
 			last := xsync.Now()
 			for i := first; i <= int64(b.N)+stretch; i += 2 {
-				for !turn.CompareAndSwap(i, i+1) {
+				for turn.Load() != i {
 				}
+				turn.Store(i + 1)
 				if i > 0 && i%stretch == 0 {
 					now := xsync.Now()
 					stretches, last = append(stretches, now-last), now
@@ -51,7 +52,7 @@ func BenchmarkTransfer(b *testing.B) {
 		})
 	}
 	wg.Wait()
-	b.ReportMetric(median(stretches)/stretch, "ns/op")
+	b.ReportMetric(median(stretches)/stretch/2, "ns/op")
 }
 
 func BenchmarkClock(b *testing.B) {

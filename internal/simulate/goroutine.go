@@ -134,7 +134,7 @@ func (s *simulation) yield() {
 func (s *simulation) lockGlobal() {
 	t := s.current
 	if s.write(&s.globalLock) {
-		t.clock += s.lastTransfer
+		t.clock += costTransfer
 	}
 	t.clock += costLock - costWrite
 	s.globalLock.freeAt = t.clock
@@ -189,7 +189,7 @@ func (s *simulation) schedule() {
 	}
 	t.clock += costSwitch
 	if g.core != t.core {
-		t.clock += 2 * transfer(g.core, t.core) // its descriptor and the top of its stack
+		t.clock += 2 * costTransfer // its descriptor and the top of its stack
 	}
 	t.running, t.preemptAt = g, t.clock+goSlice
 	s.plan(event{at: t.clock, thread: t})
@@ -223,7 +223,7 @@ func (s *simulation) search(t *thread) *goroutine {
 			victim := s.threads[(first+i)%s.Threads]
 			t.clock += costScan
 			if half := (len(victim.local) + 1) / 2; half > 0 {
-				t.clock += 2 * transfer(victim.core, t.core)
+				t.clock += 2 * costTransfer
 				t.local = append(t.local, victim.local[:half-1]...)
 				g := victim.local[half-1]
 				victim.local = victim.local[half:]

@@ -189,7 +189,7 @@ func (s *simulation) Step(op xsync.Op, obj xsync.Object) {
 		s.set(obj)
 	default:
 		if s.modify(s.lineOf(obj)) && op == xsync.OpCompareAndSwap {
-			s.current.clock += plainLines * s.lastTransfer
+			s.current.clock += plainLines * costTransfer
 		}
 	}
 }

@@ -58,7 +58,7 @@ func TestWritesToOneLineTakeTurns(t *testing.T) {
 
 	shared, result := count(func(int) *xsync.Int64 { return one })
 	assert.EqualValues(t, cores*adds, one.Load())
-	assert.Greater(t, shared, cores*adds*costNear.duration())
+	assert.Greater(t, shared, (cores*adds-1)*costTransfer.duration())
 	assert.Equal(t, 1, result.Hot[0].Lines)
 	assert.InEpsilon(t, cores*adds, result.Hot[0].Transfers, 0.02)
 }
@@ -88,7 +88,7 @@ func TestLoadsSeeWritesWhenTheyAreDue(t *testing.T) {
 		seen = xsync.Now()
 	})
 	assert.Greater(t, seen, written)
-	assert.Less(t, seen, written+(slack+3*costFar).duration())
+	assert.Less(t, seen, written+(slack+3*costTransfer).duration())
 }
 
 var kept []any

@@ -98,7 +98,7 @@ func (s *simulation) Get(p *xsync.Pool) any {
 	for i := 1; i < s.Threads; i++ {
 		t.clock += costScan
 		if id := (t.id + i) % s.Threads; len(lists[id]) > 1 {
-			t.clock += 2 * transfer(s.threads[id].core, t.core)
+			t.clock += 2 * costTransfer
 			x := lists[id][0]
 			lists[id] = lists[id][1:]
 			return x
