@@ -34,19 +34,19 @@ const (
 	costClock    = 30 * ns
 	costTimer    = 56 * ns
 	costPool     = 5 * ns
-	costAllocate = 40 * ns
+	costAllocate = 60 * ns
 	costScan     = 3 * ns // looking at one thread's queue or pool, and finding nothing
 
-	costGo     = 60 * ns // starting a goroutine, or making one runnable
-	costSwitch = 60 * ns // from one goroutine to the next
-	costLock   = 25 * ns // one turn of Go's global lock, with its lines at hand
+	costGo     = 90 * ns // starting a goroutine, or making one runnable
+	costSwitch = 75 * ns // from one goroutine to the next
+	costLock   = 30 * ns // one turn of Go's global lock, with its lines at hand
 	costSpin   = 600 * ns
 	goSlice    = 10 * ms
 
 	costSignal      = 13 * us // to the thread that wakes another
 	costWake        = 27 * us // from then until the other runs
-	costNap         = 52 * us // the shortest sleep
-	costKernelYield = 700 * ns
+	costNap         = 60 * us // the shortest sleep
+	costKernelYield = 1450 * ns
 	costKernel      = 2 * us // from one thread to the next
 	kernelSlice     = 3 * ms
 )
