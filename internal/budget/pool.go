@@ -129,13 +129,13 @@ func (p *Pool) launch(life func()) {
 		})
 		return
 	}
-	go func() {
+	xsync.Go(func() {
 		p.starting.Add(-1)
 		defer p.goroutines.Add(-1)
 		life()
-	}()
+	})
 	// Go keeps its newest goroutine for this P, where idle Ps leave it for tens
 	// of microseconds. A second one pushes it out.
-	go func() {}()
+	xsync.Go(func() {})
 	p.starting.Add(1)
 }

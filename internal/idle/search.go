@@ -1,7 +1,6 @@
 package idle
 
 import (
-	"runtime"
 	"time"
 
 	"github.com/filch/filch/internal/osthread"
@@ -211,7 +210,7 @@ func (s *Searcher) yield() {
 	if s.Yield == YieldGo || auto && !s.Pinned {
 		xsync.Yield()
 	}
-	if s.Yield == YieldOS || auto && (s.Pinned || s.yielded%osYieldEvery == 0 || s.Crew.Pool().Size() > runtime.NumCPU()) {
+	if s.Yield == YieldOS || auto && (s.Pinned || s.yielded%osYieldEvery == 0 || s.Crew.Pool().Size() > xsync.CPUs()) {
 		osthread.Yield()
 	}
 }
