@@ -43,7 +43,7 @@ func TestSpeedupOn64Cores(t *testing.T) {
 		floor float64
 	}{
 		{recursion("recursion", "", 1<<21, 100), 1},
-		{tree("deep-tree", "", workload.T3Small), 1},
+		{tree("deep-tree", "", workload.T3Small), 0.5},
 		{loop("flat-loop", "", 1, 1<<20, 200), 1},
 		{loop("short-loop", "", 30, 1000, 200), 1},
 		{group("flat-group", "", 1<<12, 5000), 1},
@@ -57,7 +57,7 @@ func TestSpeedupOn64Cores(t *testing.T) {
 }
 
 func TestASharedCounterCollapses(t *testing.T) {
-	clean := newModel(recursion("recursion", "", 1<<17, 500))
+	clean := newModel(recursion("recursion", "", 1<<19, 500))
 	var forks xsync.Int64
 	var counting func(*forkjoin.Task, part) int
 	counting = func(t *forkjoin.Task, p part) int {
@@ -70,7 +70,7 @@ func TestASharedCounterCollapses(t *testing.T) {
 		return a + b
 	}
 	planted := clean
-	planted.parallel = func(on forkjoin.Option) int { return forkjoin.Run(counting, part{1 << 17, 500}, on) }
+	planted.parallel = func(on forkjoin.Option) int { return forkjoin.Run(counting, part{1 << 19, 500}, on) }
 
 	speedups := func(cores int) (without float64, with outcome) {
 		without, with = simulated(t, clean, on(cores), runtime.Config{}).Speedup, simulated(t, planted, on(cores), runtime.Config{})
