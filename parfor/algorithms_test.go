@@ -141,6 +141,9 @@ var algorithms = map[string]func(t *forkjoin.Task, n int, visit func()){
 	"MinFunc": func(t *forkjoin.Task, n int, visit func()) {
 		MinFunc(t, upTo(n+1), func(a, b int) int { visit(); return a - b })
 	},
+	"MaxFunc": func(t *forkjoin.Task, n int, visit func()) {
+		MaxFunc(t, upTo(n+1), func(a, b int) int { visit(); return a - b })
+	},
 	"MergeFunc": func(t *forkjoin.Task, n int, visit func()) {
 		MergeFunc(t, upTo(n), upTo(n), func(a, b int) int { visit(); return a - b })
 	},

@@ -30,20 +30,23 @@ func (c cut) start(i uint) int { return c.lo + int(i*c.size+min(i, c.longer)) }
 
 func (c cut) piece(i uint) (lo, hi int) { return c.start(i), c.start(i + 1) }
 
-// each calls body for all pieces, in parallel.
-func (c cut) each(t *forkjoin.Task, body func(i uint, lo, hi int)) {
-	eachOf(t, c.count, func(i uint) { body(i, c.start(i), c.start(i+1)) })
+// each calls body for all pieces, in parallel. body must call no function of the user's.
+func (c cut) each(t *forkjoin.Task, body func(i uint, lo, hi int)) { c.eachFor(body, t, body) }
+
+// eachFor is each on behalf of the user's function fn, which body may call.
+func (c cut) eachFor(fn any, t *forkjoin.Task, body func(i uint, lo, hi int)) {
+	eachFor(fn, t, c.count, 0, func(i uint) { body(i, c.start(i), c.start(i+1)) })
 }
 
-// eachOf calls body for each i below count. Any one call can be stolen,
-// whatever the default grain.
-func eachOf(t *forkjoin.Task, count uint, body func(i uint)) { eachFor(body, 0, t, count, body) }
+// eachOf calls body, which must call no function of the user's, for each i below
+// count. Any one call can be stolen, whatever the default grain.
+func eachOf(t *forkjoin.Task, count uint, body func(i uint)) { eachFor(body, t, count, 0, body) }
 
-// eachFor is eachOf on behalf of the user's function fn. If the calls stand for
-// that many items, and not 0, a loop that has been quick may run unshared.
-func eachFor(fn any, items uint, t *forkjoin.Task, count uint, body func(i uint)) {
+// eachFor is eachOf on behalf of the user's function fn, with at most limit calls in
+// progress, unless that is 0.
+func eachFor(fn any, t *forkjoin.Task, count uint, limit int, body func(i uint)) {
 	const first = math.MinInt
-	run(t, &loop.Range{Lo: first, Hi: first + int(count), Grain: 1, Func: fn, Weight: uint64(items), Item: func(i int) {
+	run(t, &loop.Range{Lo: first, Hi: first + int(count), Grain: 1, Limit: limit, Func: fn, Item: func(i int) {
 		body(uint(i - first))
 	}})
 }

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 )
 
 // Filter returns a new slice of the elements of s for which keep is true, in
@@ -12,31 +13,33 @@ import (
 // is. The result is nil only if s is. Filter needs one bit for each element
 // besides.
 func Filter[S ~[]E, E any](t *forkjoin.Task, s S, keep func(E) bool, opts ...Option) S {
-	checkOptions(opts)
+	settingsOf(opts, cannotFail)
 	if len(s) == 0 {
 		return s[:0:0]
 	}
 	marks := make([]uint64, (len(s)-1)/64+1)
-	mark := func(lo, hi int) {
-		for lo < hi {
-			n := min(hi-lo, 64-lo%64)
-			if word := verdicts(s[lo:lo+n], keep); n == 64 {
+	mark := func(_ *core.Task, lo, hi int, w core.Watch) int {
+		for {
+			word, n := verdicts(s[lo:lo+min(hi-lo, 64-lo%64)], keep, w)
+			if n == 64 {
 				marks[lo/64] = word
 			} else if word != 0 { // another block has the rest of this word
 				atomic.OrUint64(&marks[lo/64], word<<(lo%64))
 			}
-			lo += n
+			if lo += n; lo == hi || w.Fired() {
+				return lo
+			}
 		}
 	}
 	if len(s) <= sweepLen {
-		rangeFor(keep, t, 0, len(s), mark, opts)
+		itemsFor(keep, t, 0, len(s), mark, opts)
 		kept := unzeroed[E](countBits(marks))
 		copyMarked(kept, s, marks)
 		return kept
 	}
 	var kept S
-	lend(t, func(t *forkjoin.Task) {
-		rangeFor(keep, t, 0, len(s), mark, opts)
+	lendFor(keep, uint64(len(s)), t, func(t *forkjoin.Task) {
+		itemsFor(keep, t, 0, len(s), mark, opts)
 		pieces := cutRange(0, len(marks), sweepLen/64)
 		starts := make([]int, pieces.count)
 		pieces.each(t, func(i uint, lo, hi int) { starts[i] = countBits(marks[lo:hi]) })
@@ -46,17 +49,15 @@ func Filter[S ~[]E, E any](t *forkjoin.Task, s S, keep func(E) bool, opts ...Opt
 	return kept
 }
 
-// verdicts returns a word whose bit i is keep(s[i]).
-func verdicts[E any](s []E, keep func(E) bool) (word uint64) {
-	i := 0
-	for ; i+4 <= len(s); i += 4 {
-		four := (*[4]E)(s[i:])
-		word |= (bit(keep(four[0])) | bit(keep(four[1]))<<1 | bit(keep(four[2]))<<2 | bit(keep(four[3]))<<3) << (i & 63)
+// verdicts returns a word whose bit i is keep(s[i]), for the first n elements: all,
+// unless w fires.
+func verdicts[E any](s []E, keep func(E) bool, w core.Watch) (word uint64, n int) {
+	for i, x := range s {
+		if word |= bit(keep(x)) << (i & 63); w.Fired() {
+			return word, i + 1
+		}
 	}
-	for ; i < len(s); i++ {
-		word |= bit(keep(s[i])) << (i & 63)
-	}
-	return word
+	return word, len(s)
 }
 
 // bit is 1 for true. It compiles to no branch.

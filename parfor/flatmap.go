@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 )
 
 // chunkBytes is the size at which FlatMap starts a new buffer, where append
@@ -22,40 +23,56 @@ const chunkBytes = 1 << 14
 // result is nil only if xs is. FlatMap needs a little more memory than the result
 // besides.
 func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts ...Option) []U {
-	type buffers struct {
-		full [][]U
-		open []U
+	settingsOf(opts, cannotFail)
+	if xs == nil {
+		return nil
 	}
-	var (
-		all  stretches[buffers]
-		zero U
-	)
-	chunkLen := chunkBytes/max(int(unsafe.Sizeof(zero)), 1) + 1
-	rangeFor(fn, t, 0, len(xs), func(lo, hi int) {
-		s := all.at(lo)
-		open := s.state.open
-		for _, x := range xs[lo:hi] {
-			// A buffer with much room left is one that fn has just outgrown.
-			if open = fn(open, x); len(open) >= chunkLen && cap(open)-len(open) < chunkLen/4 {
-				s.state.full = append(s.state.full, open)
-				open = make([]U, 0, 2*chunkLen-2)
-			}
-		}
-		s.state.open = open
-		s.extend(hi)
-	}, opts)
+	var result []U
+	lendFor(fn, uint64(len(xs)), t, func(t *forkjoin.Task) {
+		var all stretches[buffers[U]]
+		itemsFor(fn, t, 0, len(xs), func(_ *core.Task, lo, hi int, w core.Watch) int {
+			s := all.at(lo)
+			next := lo + appendSome(&s.state, xs[lo:hi], fn, w)
+			s.extend(next)
+			return next
+		}, opts)
 
-	if only := all.first.state; all.count() == 1 && only.full == nil {
-		if only.open == nil && xs != nil {
-			return []U{}
+		if only := all.first.state; all.count() == 1 && only.full == nil && only.open != nil {
+			result = only.open
+			return
 		}
-		return only.open
+		var chunks [][]U
+		for i := range all.count() {
+			chunks = append(append(chunks, all.state(i).full...), all.state(i).open)
+		}
+		result = concat(t, chunks)
+	})
+	return result
+}
+
+// buffers hold what has been appended in one stretch of a FlatMap.
+type buffers[U any] struct {
+	full [][]U
+	open []U
+}
+
+// appendSome calls fn on xs until w fires, and returns the number of calls.
+func appendSome[T, U any](b *buffers[U], xs []T, fn func([]U, T) []U, w core.Watch) (calls int) {
+	var zero U
+	chunkLen := chunkBytes/max(int(unsafe.Sizeof(zero)), 1) + 1
+	open := b.open
+	for _, x := range xs {
+		// A buffer with much room left is one that fn has just outgrown.
+		if open = fn(open, x); len(open) >= chunkLen && cap(open)-len(open) < chunkLen/4 {
+			b.full = append(b.full, open)
+			open = make([]U, 0, 2*chunkLen-2)
+		}
+		if calls++; w.Fired() {
+			break
+		}
 	}
-	var chunks [][]U
-	for i := range all.count() {
-		chunks = append(append(chunks, all.state(i).full...), all.state(i).open)
-	}
-	return concat(t, chunks)
+	b.open = open
+	return calls
 }
 
 // concat is slices.Concat in parallel.

@@ -1,10 +1,10 @@
 package parfor
 
 import (
-	"slices"
 	"time"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/loop"
 )
 
 const (
@@ -32,8 +32,14 @@ const (
 // be associative, and for floating-point sums with the same bits on every run
 // use Reduce.
 func Fold[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(s S, lo, hi int) S, merge func(S, S) S, opts ...Option) S {
-	paced := grainOf(opts) == 0 && hi > lo && uint(hi)-uint(lo) >= minPaced
-	var all stretches[S]
+	set := settingsOf(opts, cannotFail)
+	var (
+		n   uint
+		all stretches[S]
+	)
+	if hi > lo {
+		n = uint(hi) - uint(lo)
+	}
 	all.begin(lo)
 	block := func(lo, hi int) {
 		s := all.at(lo)
@@ -43,18 +49,19 @@ func Fold[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(s S,
 		s.state = body(s.state, lo, hi)
 		s.extend(hi)
 	}
-	lend(t, func(t *forkjoin.Task) {
-		lo, opts := lo, opts
-		if !paced {
+	lendFor(body, uint64(n), t, func(t *forkjoin.Task) {
+		rest := loop.Range{Lo: lo, Hi: hi, Grain: set.grain, Limit: set.limit, Func: body, Piece: block}
+		if set.grain > 0 || n < minPaced {
 			all.first.state = newState()
 		} else if cost := timed(func() { all.first.state = newState() }); cost > cheapState {
-			var grain int
-			lo, grain = runWhileBrief(lo, hi, cost, block)
-			opts = append(slices.Clip(opts), Grain(grain))
+			rest.Lo, rest.Grain = runWhileBrief(lo, hi, cost, block)
 		}
-		rangeFor(body, t, lo, hi, block, opts)
-		if all.count() > 1 {
-			all.first.state = Reduce(t, 0, all.count(), func(i, _ int) S { return all.state(i) }, merge, Grain(1))
+		if set.limit > 0 {
+			rest.Piece = unbroken(rest.Lo, hi, block)
+		}
+		if run(t, &rest); all.count() > 1 {
+			state := func(i, _ int) S { return all.state(i) }
+			all.first.state = reduceFor(merge, t, 0, all.count(), state, merge, settings{grain: 1, limit: set.limit})
 		}
 	})
 	return all.first.state

@@ -43,6 +43,6 @@ func run(t *forkjoin.Task, r *loop.Range) {
 	case t != nil:
 		loop.Run((*core.Task)(t), r)
 	default:
-		lendFor(r.Func, r.Length(), nil, func(t *forkjoin.Task) { loop.On((*core.Task)(t), r) })
+		lendFor(r.Func, max(r.Weight, r.Length()), nil, func(t *forkjoin.Task) { loop.On((*core.Task)(t), r) })
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 )
 
 // ReduceByKey calls fn once for each element of s, in parallel, and combines the
@@ -20,21 +21,18 @@ import (
 // the memory of its result, and buffers for up to two million keys and values for
 // each worker. With options it holds a key and a value for every element.
 func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E) (K, V), combine func(V, V) V, opts ...Option) (keys []K, values []V) {
-	checkOptions(opts)
+	set := settingsOf(opts, cannotFail)
 	if len(s) == 0 {
 		return nil, nil
 	}
 	apply := func(t *forkjoin.Task, batch []entry[K, V], from int) {
-		rangeFor(fn, t, 0, len(batch), func(lo, hi int) {
-			out := batch[lo:hi]
-			for i, x := range s[from+lo : from+hi] {
-				out[i].key, out[i].value = fn(x)
-			}
+		itemsFor(fn, t, 0, len(batch), func(_ *core.Task, lo, hi int, w core.Watch) int {
+			return lo + fillSome(batch[lo:hi], s[from+lo:from+hi], fn, w)
 		}, opts)
 	}
-	lend(t, func(t *forkjoin.Task) {
-		y := tally[K, V]{fill: apply, combine: combine}
-		if len(opts) > 0 && len(s) > batchLen { // options govern one loop over all of s
+	lendFor(fn, uint64(len(s)), t, func(t *forkjoin.Task) {
+		y := tally[K, V]{fn: fn, limit: set.limit, fill: apply, combine: combine}
+		if set != (settings{}) && len(s) > batchLen { // options govern one loop over all of s
 			all := unzeroed[entry[K, V]](len(s))
 			apply(t, all, 0)
 			y.fill = func(_ *forkjoin.Task, batch []entry[K, V], lo int) { copy(batch, all[lo:]) }
@@ -44,6 +42,16 @@ func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E)
 		y.eachKey(t, func(rank int, e *entry[K, V]) { keys[rank], values[rank] = e.key, e.value })
 	})
 	return keys, values
+}
+
+// fillSome sets batch from s until w fires, and returns how many it has set.
+func fillSome[E any, K comparable, V any](batch []entry[K, V], s []E, fn func(E) (K, V), w core.Watch) int {
+	for i, x := range s {
+		if batch[i].key, batch[i].value = fn(x); w.Fired() {
+			return i + 1
+		}
+	}
+	return len(s)
 }
 
 // Distinct returns a new slice of the first appearance of each element of s, in
@@ -56,8 +64,8 @@ func Distinct[S ~[]E, E comparable](t *forkjoin.Task, s S) (distinct S) {
 	if len(s) == 0 {
 		return s[:0:0]
 	}
-	lend(t, func(t *forkjoin.Task) {
-		y := tally[E, struct{}]{fill: fillFrom(s, struct{}{})}
+	lendFor(Distinct[S], uint64(len(s)), t, func(t *forkjoin.Task) {
+		y := tally[E, struct{}]{fn: Distinct[S], fill: fillFrom(s, struct{}{})}
 		y.run(t, len(s))
 		distinct = unzeroed[E](y.keys)
 		y.eachKey(t, func(rank int, e *entry[E, struct{}]) { distinct[rank] = e.key })
@@ -86,14 +94,16 @@ func fillFrom[K comparable, V any](keys []K, value V) func(*forkjoin.Task, []ent
 // and 4 bytes for each element besides, and up to two keys and 36 bytes more if
 // keys seldom repeat.
 func GroupBy[S ~[]E, E any, K comparable](t *forkjoin.Task, s S, key func(E) K, opts ...Option) (keys []K, groups []S) {
-	checkOptions(opts)
+	set := settingsOf(opts, cannotFail)
 	if len(s) == 0 {
 		return nil, nil
 	}
-	lend(t, func(t *forkjoin.Task) {
+	lendFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
 		// An entry's value is at first how many elements it stands for, and then
 		// where they end in out.
 		y := tally[K, int]{
+			fn:      key,
+			limit:   set.limit,
 			fill:    fillFrom(Map(t, s, key, opts...), 1),
 			combine: func(a, b int) int { return a + b },
 			entryOf: unzeroed[uint32](len(s)),

@@ -2,6 +2,7 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 )
 
 // MinFunc returns the least element of s as determined by cmp, and of several the
@@ -11,7 +12,7 @@ func MinFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) E {
 	if len(s) == 0 {
 		panic("parfor: MinFunc of an empty slice")
 	}
-	return extreme(t, s, cmp, leastOf[E])
+	return extreme(t, s, cmp, false)
 }
 
 // MaxFunc is like [MinFunc], for the greatest element. Of several, it too
@@ -20,43 +21,59 @@ func MaxFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) E {
 	if len(s) == 0 {
 		panic("parfor: MaxFunc of an empty slice")
 	}
-	return extreme(t, s, cmp, greatestOf[E])
+	return extreme(t, s, cmp, true)
 }
 
-// extreme is pick(s[0], s[1:], cmp) in parallel.
-func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, pick func(E, []E, func(a, b E) int) E) E {
+func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, greatest bool) E {
 	var all stretches[E]
-	lend(t, func(t *forkjoin.Task) {
-		rangeFor(cmp, t, 0, len(s), func(lo, hi int) {
+	lendFor(cmp, uint64(len(s)), t, func(t *forkjoin.Task) {
+		all.first.state = s[0]
+		all.begin(1)
+		itemsFor(cmp, t, 1, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
 			best := all.at(lo)
-			if best.lo == lo {
+			if best.lo == lo && best != &all.first {
 				best.state = s[lo]
 				lo++
 			}
-			best.state = pick(best.state, s[lo:hi], cmp)
-			best.extend(hi)
+			if greatest {
+				lo += raiseSome(&best.state, s[lo:hi], cmp, w)
+			} else {
+				lo += lowerSome(&best.state, s[lo:hi], cmp, w)
+			}
+			best.extend(lo)
+			return lo
 		}, nil)
-		for i := 1; i < all.count(); i++ {
-			all.first.state = pick(all.first.state, []E{all.state(i)}, cmp)
+		for _, other := range all.others {
+			if order := cmp(other.state, all.first.state); greatest && order > 0 || !greatest && order < 0 {
+				all.first.state = other.state
+			}
 		}
 	})
 	return all.first.state
 }
 
-func leastOf[E any](best E, s []E, cmp func(a, b E) int) E {
-	for _, x := range s {
-		if cmp(x, best) < 0 {
-			best = x
+// lowerSome lowers *least to the elements of s until w fires, and returns how many
+// it has seen.
+func lowerSome[E any](least *E, s []E, cmp func(a, b E) int, w core.Watch) int {
+	for i := range s {
+		if cmp(s[i], *least) < 0 {
+			*least = s[i]
+		}
+		if w.Fired() {
+			return i + 1
 		}
 	}
-	return best
+	return len(s)
 }
 
-func greatestOf[E any](best E, s []E, cmp func(a, b E) int) E {
-	for _, x := range s {
-		if cmp(x, best) > 0 {
-			best = x
+func raiseSome[E any](greatest *E, s []E, cmp func(a, b E) int, w core.Watch) int {
+	for i := range s {
+		if cmp(s[i], *greatest) > 0 {
+			*greatest = s[i]
+		}
+		if w.Fired() {
+			return i + 1
 		}
 	}
-	return best
+	return len(s)
 }

@@ -33,7 +33,7 @@ func sharedOffsets[E Integer](t *forkjoin.Task, counts []E) (total E) {
 	// The worker at the front knows its sums and finishes its pieces at once. The
 	// others can only add theirs up, and come back to them.
 	var finished atomic.Uint64
-	lend(t, func(t *forkjoin.Task) {
+	lendFor(Offsets[[]E], uint64(len(counts)), t, func(t *forkjoin.Task) {
 		pieces.each(t, func(i uint, lo, hi int) {
 			if finished.Load() != uint64(i) {
 				starts[i] = sumOf(counts[lo:hi])

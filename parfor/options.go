@@ -98,7 +98,3 @@ func (o Option) refuse() {
 	}
 	panic("parfor: the option Unordered needs a call that yields its results; use Stream")
 }
-
-// grainOf returns the grain that opts ask of a function with no error result, or 0
-// for automatic.
-func grainOf(opts []Option) int { return settingsOf(opts, cannotFail).grain }

@@ -24,10 +24,11 @@ const (
 // With [Grain](n), no side of a tile is longer than n. Otherwise a tile has at
 // most 4096 cells, fewer in a small rectangle, and is as square as fits.
 func Range2D(t *forkjoin.Task, rowLo, rowHi, colLo, colHi int, body func(rowLo, rowHi, colLo, colHi int), opts ...Option) {
+	set := settingsOf(opts, cannotFail)
 	if rowHi <= rowLo || colHi <= colLo {
 		return
 	}
-	height := uint(grainOf(opts))
+	height := uint(set.grain)
 	width := height
 	if height == 0 {
 		height, width = tileShape(uint(rowHi)-uint(rowLo), uint(colHi)-uint(colLo), workers(t))
@@ -37,7 +38,7 @@ func Range2D(t *forkjoin.Task, rowLo, rowHi, colLo, colHi int, body func(rowLo, 
 	// One loop does, unless there are more tiles than a uint can count.
 	for done := uint(0); done < rows.count; {
 		first, n := done, min(rows.count-done, math.MaxUint/cols.count)
-		eachFor(body, 0, t, n*cols.count, func(i uint) {
+		eachFor(body, t, n*cols.count, set.limit, func(i uint) {
 			row, col := first+i/cols.count, i%cols.count
 			body(rows.start(row), rows.start(row+1), cols.start(col), cols.start(col+1))
 		})

@@ -5,6 +5,8 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/loop"
 )
 
 // Reduce cuts [lo, hi) into pieces, calls leaf on each and combines the
@@ -17,26 +19,27 @@ import (
 // The pieces, and the balanced tree in which they are combined, depend only on
 // the range and [Grain], so a floating-point result has the same bits on every
 // run, with any number of workers. Without a grain, a range of n has pieces of
-// about √n / 2.
+// about √n / 2. Reduce holds up to a few thousand partial results for each worker.
 func Reduce[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, opts ...Option) T {
-	var result T
-	others := besidesGrain(opts)
-	lend(t, func(t *forkjoin.Task) {
-		if hi <= lo {
-			result = leaf(lo, lo)
-			return
-		}
-		size := uint(grainOf(opts))
-		if size == 0 {
-			size = max(squareRoot(uint(hi)-uint(lo))/2, 1)
-		}
-		tree := reduceTree[T]{cutRange(lo, hi, size), leaf, combine, others}
-		if workers(t) == 1 && others == nil {
-			result = tree.serial(0, tree.leaves.count)
-		} else {
-			result = tree.parallel(t, 0, tree.leaves.count)
-		}
-	})
+	return reduceFor(leaf, t, lo, hi, leaf, combine, settingsOf(opts, cannotFail))
+}
+
+// reduceFor is Reduce on behalf of the user's function fn.
+func reduceFor[T any](fn any, t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, set settings) (result T) {
+	if hi <= lo {
+		lendFor(fn, 0, t, func(*forkjoin.Task) { result = leaf(lo, lo) })
+		return result
+	}
+	n, size := uint(hi)-uint(lo), uint(set.grain)
+	tree := reduceTree[T]{fn: fn, leaf: leaf, combine: combine, limit: set.limit}
+	if size == 0 {
+		size = max(squareRoot(n)/2, 1)
+		tree.weight = uint64(size)
+	}
+	if tree.leaves = cutRange(lo, hi, size); tree.leaves.count <= 1<<maxFanBits {
+		return tree.reduce(t, 0, tree.leaves.count)
+	}
+	lendFor(fn, uint64(n), t, func(t *forkjoin.Task) { result = tree.reduce(t, 0, tree.leaves.count) })
 	return result
 }
 
@@ -55,66 +58,64 @@ func squareRoot(n uint) uint {
 // leaves take nested loops, so that memory does not grow with their number.
 const maxFanBits = 10
 
-// maxScaleBits bounds the indices that stand for one leaf in such a loop.
-const maxScaleBits = 6
-
 // A reduceTree is a binary tree over the leaves in which the left child of a
 // node has the greatest power of two of them that leaves some for the right.
-// Its methods reduce the subtree of the n leaves from first.
 type reduceTree[T any] struct {
+	fn      any
 	leaves  cut
 	leaf    func(lo, hi int) T
 	combine func(T, T) T
-	opts    []Option // for the loops over leaves
+	limit   int
+	weight  uint64 // the items in a leaf, or 0 if the user chose its size
 }
 
-func (r *reduceTree[T]) serial(first, n uint) T {
-	if n == 1 {
-		return r.leaf(r.leaves.piece(first))
-	}
-	half := uint(1) << (bits.Len(n-1) - 1)
-	return r.combine(r.serial(first, half), r.serial(first+half, n-half))
-}
-
-// parallel runs a loop over the subtrees of one height, since a loop can give
-// away any of them at any moment.
-func (r *reduceTree[T]) parallel(t *forkjoin.Task, first, n uint) T {
-	if n == 1 {
-		return r.leaf(r.leaves.piece(first))
-	}
-	height := (bits.Len(n-1) - 1) / maxFanBits * maxFanBits
+// reduce returns the value of the subtree of the n leaves from first. It runs a loop
+// over the subtrees of one height, since a loop can give away any of them at any moment.
+func (r *reduceTree[T]) reduce(t *forkjoin.Task, first, n uint) T {
+	height := max(bits.Len(n-1)-1, 0) / maxFanBits * maxFanBits
 	nodes := make([]reduceNode[T], (n-1)>>height+1)
-	count := uint(len(nodes))
-	// The loop's length tells it about how many items there are. A block takes the
-	// subtrees whose first index it has, and reduces whole pairs of them by itself.
-	scale := uint(1) << min(bits.Len(r.leaves.size)-1, maxScaleBits)
-	opts := r.opts
+	subtrees := loop.Range{Hi: len(nodes), Grain: 1, Limit: r.limit, Func: r.fn, Weight: uint64(n) * r.weight}
 	if height > 0 {
-		scale, opts = 1, []Option{Grain(1)}
-		if r.opts != nil {
-			opts[0] = Grain(int(count)) // one subtree at a time
-		}
+		// The inner loops keep to the limit, so they must take turns.
+		subtrees.Limit, subtrees.Weight = min(r.limit, 1), 0
 	}
-	rangeFor(r.leaf, t, 0, int(count*scale), func(lo, hi int) {
-		next, end := (uint(lo)+scale-1)/scale, (uint(hi)+scale-1)/scale
-		for next < end {
-			i, width := next, uint(1)
+	subtrees.Items = func(_ *core.Task, from, to int, w core.Watch) int {
+		lo, i := uint(from), uint(from)
+		for more := true; more; more = i < uint(to) && !w.Fired() {
+			var value T
 			if height > 0 {
-				nodes[i].value = r.parallel(t, first+i<<height, min(1<<height, n-i<<height))
+				value = r.reduce(t, first+i<<height, min(1<<height, n-i<<height))
 			} else {
-				width <<= min(bits.TrailingZeros(i), bits.Len(end-i)-1)
-				nodes[i].value = r.serial(first+i, width)
+				value = r.leaf(r.leaves.piece(first + i))
 			}
-			next += width
-			r.climb(nodes, i, width)
+			// Siblings that are both in this block meet without an atomic operation.
+			at := i
+			for width := uint(1); at&width != 0 && at-width >= lo; width *= 2 {
+				at -= width
+				value = r.combine(nodes[at].take(), value)
+			}
+			nodes[at].value = value
+			i++
 		}
-	}, opts)
+		for lo < i {
+			width := uint(1) << min(bits.TrailingZeros(lo), bits.Len(i-lo)-1)
+			r.climb(nodes, lo, width)
+			lo += width
+		}
+		return int(i)
+	}
+	run(t, &subtrees)
 	return nodes[0].value
 }
 
 type reduceNode[T any] struct {
 	value T           // of the largest finished subtree that starts here
 	met   atomic.Bool // one of the siblings that meet here has finished
+}
+
+func (n *reduceNode[T]) take() (value T) {
+	value, n.value = n.value, value
+	return value
 }
 
 // climb goes on from the finished subtree of that width at nodes[i]. Of two
@@ -129,7 +130,6 @@ func (r *reduceTree[T]) climb(nodes []reduceNode[T], i, width uint) {
 		if !right.met.Swap(true) {
 			return
 		}
-		var released T
-		left.value, right.value = r.combine(left.value, right.value), released
+		left.value = r.combine(left.value, right.take())
 	}
 }

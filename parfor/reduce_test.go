@@ -2,6 +2,7 @@ package parfor
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"sync/atomic"
@@ -27,6 +28,15 @@ func newInterval(lo, hi int) interval { return interval{lo: lo, hi: hi, shape: u
 func joinIntervals(a, b interval) interval {
 	shape := (a.shape*0x9e3779b97f4a7c15 ^ b.shape) * 0xbf58476d1ce4e5b9
 	return interval{a.lo, b.hi, a.broken || b.broken || a.hi != b.lo, shape ^ shape>>29}
+}
+
+// intervalTree is the grouping that Reduce gives pieces of one.
+func intervalTree(lo, hi int) interval {
+	if hi-lo == 1 {
+		return newInterval(lo, hi)
+	}
+	mid := lo + 1<<(bits.Len(uint(hi-lo-1))-1)
+	return joinIntervals(intervalTree(lo, mid), intervalTree(mid, hi))
 }
 
 func TestReduceCoversTheRangeInOneGrouping(t *testing.T) {
@@ -76,10 +86,7 @@ func TestReduceWithVeryManyLeaves(t *testing.T) {
 		return
 	}
 	const n = 1<<(2*maxFanBits) + 3 // three levels of loops
-	var want, got interval
-	crew(1).run(func(task *forkjoin.Task) { want = Reduce(task, 0, n, newInterval, joinIntervals, Grain(1)) })
-	crew(2).run(func(task *forkjoin.Task) { got = Reduce(task, 0, n, newInterval, joinIntervals, Grain(1)) })
-	assert.Equal(t, interval{0, n, false, want.shape}, got)
+	assert.Equal(t, intervalTree(0, n), Reduce(nil, 0, n, newInterval, joinIntervals, Grain(1)))
 }
 
 func TestReduceMayReuseItsOperands(t *testing.T) {

@@ -24,7 +24,8 @@ const (
 // op must be associative but need not commute. It must not change its operands
 // or append to them, and is called up to twice for each element. The grouping
 // of operands depends only on len(src) and [Grain], so floating-point results
-// have the same bits on every run, with any number of workers.
+// have the same bits on every run, with any number of workers. Scan needs 4 bytes
+// for each piece.
 //
 // Without a grain, one worker takes the first third of the input, or all of up to
 // 131,072 elements. That suits an op as cheap as addition, which memory holds back.
@@ -33,7 +34,7 @@ func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option
 	if len(dst) != len(src) {
 		panic(fmt.Sprintf("parfor: Scan needs slices of one length, but len(dst) is %d and len(src) is %d", len(dst), len(src)))
 	}
-	others := besidesGrain(opts)
+	set := settingsOf(opts, cannotFail)
 	if len(src) == 0 {
 		return
 	}
@@ -41,17 +42,17 @@ func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option
 		copy(dst, src)
 		src = dst
 	}
-	head, size := len(src), uint(grainOf(opts))
+	head, size := len(src), uint(set.grain)
 	if size > 0 {
 		head = cutRange(0, len(src), size).start(1)
 	} else if len(src) > scanLen {
 		head, size = len(src)/headShare, scanPieceLen
 	}
-	lend(t, func(t *forkjoin.Task) {
+	lendFor(op, uint64(len(src)), t, func(t *forkjoin.Task) {
 		if head == len(src) {
 			scanPiece(dst, src, op)
 		} else {
-			scanInPieces(t, dst, src, op, cutRange(head, len(src), size), others)
+			scanInPieces(t, dst, src, op, cutRange(head, len(src), size), set.limit)
 		}
 	})
 }
@@ -60,7 +61,7 @@ func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option
 // carry, which is the final value of the element before it. Workers take pieces
 // from the front, so that a piece's carry is known while it is still in a cache.
 // The first piece is all that comes before the given ones.
-func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces cut, opts []Option) {
+func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces cut, limit int) {
 	var claimed atomic.Uint64
 	// By piece: it has been scanned, or its carry is known. Whoever brings about
 	// the second of those finishes the piece.
@@ -82,19 +83,15 @@ func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces
 			lo, hi := pieces.piece(end)
 			dst[hi-1] = op(dst[lo-1], dst[hi-1])
 		}
-		if end-first > 1 && opts == nil {
-			eachOf(t, end-first, func(i uint) { finish(first + i) })
+		if end-first > 1 && limit == 0 { // a nested loop would multiply the limit
+			eachFor(op, t, end-first, 0, func(i uint) { finish(first + i) })
 			return
 		}
 		for i := first; i < end; i++ {
 			finish(i)
 		}
 	}
-	if opts == nil {
-		eachFor(op, uint(len(src)), t, 1+pieces.count, next)
-		return
-	}
-	rangeFor(op, t, 0, int(1+pieces.count), func(int, int) { next(0) }, append(opts, Grain(1)))
+	eachFor(op, t, 1+pieces.count, limit, next)
 }
 
 // The loops are unrolled because each call of op costs them their registers.

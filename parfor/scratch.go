@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 )
 
 // ForScratch is [For] with scratch state, such as a buffer, a hash or a random
@@ -17,12 +18,14 @@ import (
 // state has seen varies from run to run.
 func ForScratch[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(state S, i int), opts ...Option) []S {
 	spare := shelf[S]{make: newState}
-	rangeFor(body, t, lo, hi, func(lo, hi int) {
+	itemsFor(body, t, lo, hi, func(_ *core.Task, i, hi int, w core.Watch) int {
 		state := spare.take()
-		for i := lo; i < hi; i++ {
+		for more := true; more; more = i < hi && !w.Fired() {
 			body(state, i)
+			i++
 		}
 		spare.put(state)
+		return i
 	}, opts)
 	return spare.items
 }

@@ -4,6 +4,8 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/loop"
 )
 
 // firstStretch is how many elements a search looks at in its first loop. Each
@@ -14,7 +16,7 @@ const firstStretch = 1024
 // IndexFunc returns the first index i for which f(s[i]) is true, or -1 if there
 // is none. It calls f in parallel, at most once for each element and roughly
 // from the front, and stops early. f may also be called on elements after the
-// first match.
+// first match. It needs no memory.
 func IndexFunc[S ~[]E, E any](t *forkjoin.Task, s S, f func(E) bool, opts ...Option) int {
 	return search(t, s, f, true, opts)
 }
@@ -27,63 +29,52 @@ func ContainsFunc[S ~[]E, E any](t *forkjoin.Task, s S, f func(E) bool, opts ...
 
 // search returns the index of the first match, or of any if first is not set.
 func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []Option) int {
-	checkOptions(opts)
-	var shared struct {
-		claimed atomic.Int64 // elements before this have a worker
-		_       [64]byte
-		limit   atomic.Int64 // elements from here on no longer matter
-		match   atomic.Int64 // the lowest so far, or len(s)
+	set := settingsOf(opts, cannotFail)
+	if len(s) == 0 {
+		return -1
 	}
-	n := int64(len(s))
-	shared.limit.Store(n)
-	shared.match.Store(n)
-
-	// The loop only decides how many elements a worker takes next. They come
-	// from the front, where the work is sure to be needed.
-	block := func(lo, hi int) {
-		end := shared.claimed.Add(int64(hi - lo))
-		if i := firstMatch(s[:end], int(end)-(hi-lo), f, &shared.limit); i >= 0 {
-			lowerTo(&shared.match, int64(i))
-			if !first {
-				i = 0
-			}
-			lowerTo(&shared.limit, int64(i))
+	var found struct {
+		limit atomic.Int64 // elements from here on no longer matter
+		match atomic.Int64 // the lowest so far, or len(s)
+	}
+	found.limit.Store(int64(len(s)))
+	found.match.Store(int64(len(s)))
+	block := func(_ *core.Task, lo, hi int, w core.Watch) int {
+		i, matched := searchSome(s[:hi], lo, f, &found.limit, w)
+		if !matched {
+			return i
 		}
+		if lowerTo(&found.match, int64(i)); !first {
+			i = 0
+		}
+		lowerTo(&found.limit, int64(i))
+		return hi
 	}
-	lend(t, func(t *forkjoin.Task) {
-		stretch := max(firstStretch, int64(min(grainOf(opts), len(s))))
-		for lo := int64(0); lo < shared.limit.Load(); lo = shared.claimed.Load() {
-			rangeFor(f, t, 0, int(min(max(stretch, 3*lo), n-lo)), block, opts)
+	lendFor(f, uint64(len(s)), t, func(t *forkjoin.Task) {
+		for lo, hi := 0, 0; int64(lo) < found.limit.Load(); lo = hi {
+			hi += min(max(firstStretch, set.grain, 3*min(lo, len(s)/3)), len(s)-lo)
+			// At the front, the work is sure to be needed.
+			run(t, &loop.Range{Lo: lo, Hi: hi, Grain: set.grain, Limit: set.limit, FromFront: true, Func: f, Items: block})
 		}
 	})
-	if match := shared.match.Load(); match < n {
-		return int(match)
+	if match := int(found.match.Load()); match < len(s) {
+		return match
 	}
 	return -1
 }
 
-// firstMatch returns the index of the first match from s[i] on, or -1 if there is
-// none before limit, which may fall meanwhile. It is unrolled because each call of
-// f costs the loop its registers.
-func firstMatch[E any](s []E, i int, f func(E) bool, limit *atomic.Int64) int {
-	for ; i+4 <= len(s) && int64(i+3) < limit.Load(); i += 4 {
-		switch four := (*[4]E)(s[i:]); {
-		case f(four[0]):
-			return i
-		case f(four[1]):
-			return i + 1
-		case f(four[2]):
-			return i + 2
-		case f(four[3]):
-			return i + 3
-		}
-	}
+// searchSome returns the index of the first match from s[i] on. Without one it returns
+// where w stopped it, or len(s) at limit, which may fall meanwhile.
+func searchSome[E any](s []E, i int, f func(E) bool, limit *atomic.Int64, w core.Watch) (next int, matched bool) {
 	for ; i < len(s) && int64(i) < limit.Load(); i++ {
 		if f(s[i]) {
-			return i
+			return i, true
+		}
+		if w.Fired() {
+			return i + 1, false
 		}
 	}
-	return -1
+	return len(s), false
 }
 
 func lowerTo(x *atomic.Int64, to int64) {

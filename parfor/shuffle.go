@@ -23,7 +23,7 @@ func Shuffle[S ~[]E, E any](t *forkjoin.Task, s S, seed Seed) {
 		fisherYates(s, seed)
 		return
 	}
-	lend(t, func(t *forkjoin.Task) { dealAndShuffle(t, s, unzeroed[E](len(s)), seed) })
+	lendFor(Shuffle[S], uint64(len(s)), t, func(t *forkjoin.Task) { dealAndShuffle(t, s, unzeroed[E](len(s)), seed) })
 }
 
 func fisherYates[E any](s []E, seed Seed) {

@@ -106,6 +106,15 @@ var keyedPairs = map[string]func(s []int64) pair{
 }
 
 var pairs = map[string]func(n int) pair{
+	"For": func(n int) pair {
+		s := make([]int64, n)
+		body := opaque(func(i int) { s[i] = int64(3 * i) })
+		return pair{nil, func() {
+			for i := range n {
+				body(i)
+			}
+		}, func() { For(nil, 0, n, body) }}
+	},
 	"Tabulate": func(n int) pair {
 		fn := opaque(func(i int) int64 { return int64(3 * i) })
 		return pair{nil, func() {

@@ -34,12 +34,12 @@ func Sort[S ~[]E, E cmp.Ordered](t *forkjoin.Task, s S) {
 	case len(s) < minDistributedStrings:
 		sortOrdered(t, s)
 	default:
-		lend(t, func(t *forkjoin.Task) { sortOrdered(t, s) })
+		lendFor(Sort[S], uint64(len(s)), t, func(t *forkjoin.Task) { sortOrdered(t, s) })
 	}
 }
 
 func sortOrdered[E cmp.Ordered](t *forkjoin.Task, s []E) {
-	run := runLength(t, s, glanceLen, sorting.Ascending)
+	run := ascending(t, s)
 	if run == len(s) {
 		return
 	}
@@ -62,7 +62,7 @@ func sortOrdered[E cmp.Ordered](t *forkjoin.Task, s []E) {
 	default:
 		run = 0
 	}
-	m := mender[E]{cmp: cmp.Compare[E], ascending: sorting.Ascending[E], afresh: sortRadix[E], shortRun: sorting.LongRun, forkLen: glanceLen}
+	m := mender[E]{fn: Sort[[]E], cmp: cmp.Compare[E], ascending: sorting.Ascending[E], afresh: sortRadix[E], shortRun: sorting.LongRun, forkLen: glanceLen}
 	m.mend(t, s, 0, run)
 }
 
@@ -96,24 +96,32 @@ func sortRadix[E cmp.Ordered](t *forkjoin.Task, s []E) {
 	}
 }
 
-// runLength is run(s) in parallel, where run returns the length of the ordered
+// ascending is sorting.Ascending in parallel.
+func ascending[E cmp.Ordered](t *forkjoin.Task, s []E) int {
+	if len(s) <= glanceLen {
+		return sorting.Ascending(s)
+	}
+	return runLength(ascending[E], t, s, glanceLen, sorting.Ascending)
+}
+
+// runLength is run(s) in parallel, on behalf of fn, where run returns the length of the ordered
 // stretch that a slice begins with. Most input is out of order within its first
 // grain elements, which start no helper.
-func runLength[E any](t *forkjoin.Task, s []E, grain int, run func([]E) int) int {
+func runLength[E any](fn any, t *forkjoin.Task, s []E, grain int, run func([]E) int) int {
 	head := min(grain, len(s))
 	if n := run(s[:head]); n < head || n == len(s) {
 		return n
 	}
 	var end atomic.Int64
 	end.Store(int64(len(s)))
-	Range(t, head, len(s), func(lo, hi int) {
+	rangeFor(fn, t, head, len(s), func(lo, hi int) {
 		if int64(lo) >= end.Load() {
 			return
 		}
 		if n := lo - 1 + run(s[lo-1:hi]); n < hi {
 			lowerTo(&end, int64(n))
 		}
-	}, Grain(grain))
+	}, []Option{Grain(grain)})
 	return int(end.Load())
 }
 

@@ -154,7 +154,7 @@ func TestSortSeesOneElementOutOfPlace(t *testing.T) {
 		for _, at := range []int{1, n / 4, n / 3, n / 2, n/2 + 1, 2 * n / 3, 3 * n / 4, n - n/tailShare, n - 1} {
 			s := slices.Clone(want)
 			s[at-1], s[at] = s[at], s[at-1]
-			assert.Equal(t, at, runLength(nil, s, glanceLen, sorting.Ascending))
+			assert.Equal(t, at, runLength(nil, nil, s, glanceLen, sorting.Ascending))
 			slices.Reverse(s)
 			assert.False(t, reverseDescending(nil, s), "at %d of %d", at, n)
 			s[at-1], s[at] = s[at], s[at-1]

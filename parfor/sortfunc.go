@@ -31,12 +31,12 @@ func sortCompared[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, stable b
 	if len(s) < 2 {
 		return
 	}
-	lend(t, func(t *forkjoin.Task) {
+	lendFor(cmp, uint64(len(s)), t, func(t *forkjoin.Task) {
 		up := func(s []E) int { return sorting.AscendingFunc(s, cmp) }
 		down := func(s []E) int { return sorting.FallingFunc(s, cmp) }
-		n, rising, falling := len(s), runLength(t, s, sweepLen, up), 0
+		n, rising, falling := len(s), runLength(cmp, t, s, sweepLen, up), 0
 		if rising == 1 {
-			falling = runLength(t, s, sweepLen, down)
+			falling = runLength(cmp, t, s, sweepLen, down)
 		}
 		switch {
 		case rising == n:
@@ -64,6 +64,7 @@ func sortAfresh[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, stable boo
 
 func comparingMender[E any](cmp func(a, b E) int, stable bool) *mender[E] {
 	return &mender[E]{
+		fn:        cmp,
 		cmp:       cmp,
 		ascending: func(s []E) int { return sorting.AscendingFunc(s, cmp) },
 		afresh: func(t *forkjoin.Task, s []E) {
@@ -90,7 +91,7 @@ func (q *quicksort[E]) sort(t *forkjoin.Task, p sorting.Part[E]) {
 		sorting.Quicksort(p, q.cmp)
 		return
 	}
-	if runLength(t, p.S, sweepLen, func(s []E) int { return sorting.AscendingFunc(s, q.cmp) }) == len(p.S) {
+	if runLength(q.cmp, t, p.S, sweepLen, func(s []E) int { return sorting.AscendingFunc(s, q.cmp) }) == len(p.S) {
 		return
 	}
 	var below int
@@ -101,10 +102,7 @@ func (q *quicksort[E]) sort(t *forkjoin.Task, p sorting.Part[E]) {
 		below = sorting.Partition(p.S[1:], p.S[0], bound, q.cmp)
 	}
 	left, right := p.Split(bound, below)
-	forkjoin.Join(t, func(t *forkjoin.Task, p sorting.Part[E]) struct{} {
-		q.sort(t, p)
-		return struct{}{}
-	}, left, right)
+	joinFor(q.cmp, t, q.sort, left, right)
 }
 
 // partition is sorting.Partition in parallel. It partitions pieces of s, and
@@ -112,7 +110,7 @@ func (q *quicksort[E]) sort(t *forkjoin.Task, p sorting.Part[E]) {
 func (q *quicksort[E]) partition(t *forkjoin.Task, s []E, pivot E, bound int) (below int) {
 	pieces := cutRange(0, len(s), uint(max(len(s)/maxPartitionPieces+1, 2*compareLen)))
 	counts := make([]int, pieces.count)
-	pieces.each(t, func(i uint, lo, hi int) { counts[i] = sorting.Partition(s[lo:hi], pivot, bound, q.cmp) })
+	pieces.eachFor(q.cmp, t, func(i uint, lo, hi int) { counts[i] = sorting.Partition(s[lo:hi], pivot, bound, q.cmp) })
 	for _, n := range counts {
 		below += n
 	}
@@ -131,7 +129,7 @@ func (q *quicksort[E]) partition(t *forkjoin.Task, s []E, pivot E, bound int) (b
 		pairs = append(pairs, [2][]E{high[0][:n], low[0][:n]})
 		high, low = dropFront(high, n), dropFront(low, n)
 	}
-	For(t, 0, len(pairs), func(i int) { sorting.Swap(pairs[i][0], pairs[i][1]) }, Grain(1))
+	eachFor(q.cmp, t, uint(len(pairs)), 0, func(i uint) { sorting.Swap(pairs[i][0], pairs[i][1]) })
 	return below
 }
 

@@ -24,9 +24,9 @@ func SortByKey[S ~[]E, E any, K cmp.Ordered](t *forkjoin.Task, s S, key func(E) 
 	if len(s) == 0 {
 		return
 	}
-	lend(t, func(t *forkjoin.Task) {
+	lendFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
 		keys := Map(t, s, key)
-		if runLength(t, keys, glanceLen, sorting.Ascending) == len(s) {
+		if ascending(t, keys) == len(s) {
 			return
 		}
 		tags := unzeroed[uint64](len(s))

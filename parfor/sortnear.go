@@ -21,6 +21,7 @@ const (
 // place, that moves nothing unless it is out of order: one pass finds the runs,
 // and the cost of a merge goes by the few elements that cross over.
 type mender[E any] struct {
+	fn        any // the user's function
 	cmp       func(a, b E) int
 	ascending func([]E) int             // the length of the run that a slice begins with
 	afresh    func(*forkjoin.Task, []E) // sorts up to mendLen elements that have short runs
@@ -47,19 +48,19 @@ func (m *mender[E]) mend(t *forkjoin.Task, s []E, lo, hi int) {
 	m.merge(t, twoRuns[E]{s, hi})
 }
 
-func (m *mender[E]) sort(t *forkjoin.Task, s []E) (done struct{}) {
+func (m *mender[E]) sort(t *forkjoin.Task, s []E) {
 	if len(s) <= mendLen {
 		m.sortShort(t, s)
-		return done
+		return
 	}
 	mid := len(s) / 2
 	if len(s) > m.forkLen {
-		forkjoin.Join(t, m.sort, s[:mid], s[mid:])
+		joinFor(m.fn, t, m.sort, s[:mid], s[mid:])
 	} else {
 		m.sort(t, s[:mid])
 		m.sort(t, s[mid:])
 	}
-	return m.merge(t, twoRuns[E]{s, mid})
+	m.merge(t, twoRuns[E]{s, mid})
 }
 
 func (m *mender[E]) sortShort(t *forkjoin.Task, s []E) {
@@ -79,7 +80,7 @@ func (m *mender[E]) sortShort(t *forkjoin.Task, s []E) {
 	}
 }
 
-func (m *mender[E]) merge(t *forkjoin.Task, h twoRuns[E]) (done struct{}) {
+func (m *mender[E]) merge(t *forkjoin.Task, h twoRuns[E]) {
 	s, mid := sorting.Overlap(h.s, h.mid, m.cmp)
 	a, b := s[:mid], s[mid:]
 	short, i := min(len(a), len(b)), 0
@@ -89,7 +90,7 @@ func (m *mender[E]) merge(t *forkjoin.Task, h twoRuns[E]) (done struct{}) {
 	crossing := mid - i
 	if short <= m.buffer && crossing >= short/2 {
 		sorting.Insert(s, mid, m.cmp)
-		return done
+		return
 	}
 	// Cut the result in two, and bring each part's elements together. A cut at mid
 	// moves only those that cross it. If they are many, halve the work instead.
@@ -101,12 +102,11 @@ func (m *mender[E]) merge(t *forkjoin.Task, h twoRuns[E]) (done struct{}) {
 	rotate(t, s[i:mid+at-i], mid-i)
 	left, right := twoRuns[E]{s[:at], i}, twoRuns[E]{s[at:], mid - i}
 	if len(s) > m.forkLen {
-		forkjoin.Join(t, m.merge, left, right)
+		joinFor(m.fn, t, m.merge, left, right)
 	} else {
 		m.merge(t, left)
 		m.merge(t, right)
 	}
-	return done
 }
 
 // rotate exchanges s[:mid] and s[mid:].

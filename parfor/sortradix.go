@@ -111,7 +111,7 @@ func distribute[E cmp.Ordered](t *forkjoin.Task, s []E, by sorting.Classifier[E]
 	For(t, 0, d.Plan(), d.Move, Grain(1))
 	d.Align()
 	For(t, 0, d.Buckets(), func(b int) {
-		if bucket := d.Bucket(b); runLength(t, bucket, glanceLen, sorting.Ascending) < len(bucket) {
+		if bucket := d.Bucket(b); ascending(t, bucket) < len(bucket) {
 			sort(bucket)
 		}
 	}, Grain(1))

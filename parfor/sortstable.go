@@ -35,7 +35,7 @@ func MergeFunc[S ~[]E, E any](t *forkjoin.Task, a, b S, cmp func(a, b E) int) S 
 		return nil
 	}
 	merged := unzeroed[E](len(a) + len(b))
-	lend(t, func(t *forkjoin.Task) { newMergeSort(t, len(merged), cmp).merge(t, merged, a, b) })
+	lendFor(cmp, uint64(len(merged)), t, func(t *forkjoin.Task) { newMergeSort(t, len(merged), cmp).merge(t, merged, a, b) })
 	return merged
 }
 
@@ -82,15 +82,14 @@ func (m *mergeSort[E]) sort(t *forkjoin.Task, s, buf []E, toBuf bool) {
 		return
 	}
 	mid := len(s) / 2
-	forkjoin.Join(t, func(t *forkjoin.Task, half [2][]E) struct{} {
+	joinFor(m.cmp, t, func(t *forkjoin.Task, half [2][]E) {
 		m.sort(t, half[0], half[1], !toBuf)
-		return struct{}{}
 	}, [2][]E{s[:mid], buf[:mid]}, [2][]E{s[mid:], buf[mid:]})
 	if toBuf {
 		m.merge(t, buf, s[:mid], s[mid:])
 		return
 	}
-	// Join passes a panic on only when both its calls have ended, so nothing
+	// joinFor passes a panic on only when both its calls have ended, so nothing
 	// writes to s during the copy.
 	sorting.CopyOnPanic(s, buf, func() { m.merge(t, s, buf[:mid], buf[mid:]) })
 }
@@ -103,8 +102,7 @@ func (m *mergeSort[E]) merge(t *forkjoin.Task, dst, a, b []E) {
 	}
 	k := len(dst) / 2
 	i := sorting.MergeCut(a, b, k, m.cmp)
-	forkjoin.Join(t, func(t *forkjoin.Task, half [3][]E) struct{} {
+	joinFor(m.cmp, t, func(t *forkjoin.Task, half [3][]E) {
 		m.merge(t, half[0], half[1], half[2])
-		return struct{}{}
 	}, [3][]E{dst[:k], a[:i], b[:k-i]}, [3][]E{dst[k:], a[i:], b[k-i:]})
 }

@@ -59,3 +59,43 @@ func (all *stretches[S]) state(i int) S {
 	}
 	return all.others[i-1].state
 }
+
+// unbroken returns the body for a loop over [lo, hi) under a limit, whose workers take
+// turns at the front, which would make a stretch of each block. The loop then only
+// decides how many items a worker runs next. They follow on from a finished block, or
+// if there is none, begin at the middle of the most that any block has after it.
+func unbroken(lo, hi int, block func(lo, hi int)) func(lo, hi int) {
+	type part struct {
+		lo   int
+		left uint
+		busy bool
+	}
+	var mu sync.Mutex
+	parts := []*part{{lo: lo, left: uint(hi) - uint(lo)}} // those with items left
+	take := func(most uint) (p *part, lo int, n uint) {
+		mu.Lock()
+		defer mu.Unlock()
+		at := slices.IndexFunc(parts, func(p *part) bool { return !p.busy })
+		if at < 0 {
+			longest := slices.MaxFunc(parts, func(a, b *part) int { return cmp.Compare(a.left, b.left) })
+			kept := longest.left / 2
+			at, parts = len(parts), append(parts, &part{lo: longest.lo + int(kept), left: longest.left - kept})
+			longest.left = kept
+		}
+		p = parts[at]
+		lo, n = p.lo, min(most, p.left)
+		p.lo, p.left, p.busy = lo+int(n), p.left-n, true
+		parts = slices.DeleteFunc(parts, func(p *part) bool { return p.left == 0 })
+		return p, lo, n
+	}
+	return func(from, to int) {
+		for owed := uint(to) - uint(from); owed > 0; {
+			p, lo, n := take(owed)
+			block(lo, lo+int(n))
+			owed -= n
+			mu.Lock()
+			p.busy = false
+			mu.Unlock()
+		}
+	}
+}

@@ -44,6 +44,8 @@ const (
 // The pieces depend on the input's length alone, so the grouping of the values
 // does not depend on the workers.
 type tally[K comparable, V any] struct {
+	fn      any                                                 // the user's function
+	limit   int                                                 // of calls of fill and combine in progress, or 0
 	fill    func(t *forkjoin.Task, batch []entry[K, V], lo int) // sets the keys and values from element lo on
 	combine func(V, V) V                                        // may be nil
 
@@ -107,7 +109,7 @@ func (y *tally[K, V]) runInPieces(t *forkjoin.Task, n int, size uint) {
 	y.shards = make([][]entry[K, V], 1<<min(bits.Len((size-1)/shardRun), maxShardBits))
 	spare := shelf[*tallyScratch[K, V]]{make: func() *tallyScratch[K, V] { return new(tallyScratch[K, V]) }}
 	each := func(count uint, body func(i uint, s *tallyScratch[K, V])) {
-		eachOf(t, count, func(i uint) {
+		eachFor(y.fn, t, count, y.limit, func(i uint) {
 			s := spare.take()
 			body(i, s)
 			spare.put(s)

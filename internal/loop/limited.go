@@ -1,6 +1,8 @@
 package loop
 
 import (
+	"math"
+
 	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/xsync"
 )
@@ -18,7 +20,11 @@ type limited struct {
 }
 
 func (l *loop) startLimited(t *core.Task, first uint32) {
-	(&limited{loop: l, left: [][2]uint32{{first, l.units}}, permits: l.Limit - 1}).work(t)
+	permits := l.Limit
+	if permits < 1 {
+		permits = math.MaxInt
+	}
+	(&limited{loop: l, left: [][2]uint32{{first, l.units}}, permits: permits - 1}).work(t)
 }
 
 // Run implements core.Body.

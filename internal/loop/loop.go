@@ -87,7 +87,7 @@ func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
 		case first == l.units:
 		case t.Runner() != nil:
 			l.cut(t)
-		case l.Limit > 0 && uint64(l.Limit) < uint64(l.units):
+		case l.FromFront, l.Limit > 0 && uint64(l.Limit) < uint64(l.units):
 			l.startLimited(t, first)
 		default:
 			l.work(t, &l.first, first, l.units)

@@ -17,6 +17,8 @@ type Range struct {
 	Lo, Hi int // Lo < Hi
 	Grain  int // below 1 is the pool's
 	Limit  int // the most workers in it at once; below 1 is no limit
+	// FromFront makes workers take blocks in order from the front, as under a Limit.
+	FromFront bool
 
 	// Item is called for each index.
 	Item func(i int)
