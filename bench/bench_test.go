@@ -81,7 +81,7 @@ func TestCompareWithoutPeers(t *testing.T) {
 	}
 	require.NoError(t, xml.Unmarshal(svg, &drawn))
 	require.Len(t, drawn.Panels, 2)
-	assert.Len(t, drawn.Panels[0].Bars, 11)
+	assert.Len(t, drawn.Panels[0].Bars, 12)
 }
 
 func TestOtherModes(t *testing.T) {
@@ -94,6 +94,15 @@ func TestOtherModes(t *testing.T) {
 	} {
 		assert.Contains(t, quickRun(t, "-mode="+mode, "-w=tiny-fib", "-rounds=1", "-sweep=FORKJOIN_YIELD=go"), want)
 	}
+}
+
+func TestShapesAndSmallComputations(t *testing.T) {
+	t.Setenv("PATH", t.TempDir())
+	out := quickRun(t, "-mode=shapes", "-w=tiny-leaves")
+	for _, s := range shapes {
+		assert.Regexp(t, `\| `+s.title+` +\| +[0-9.]+ \|`, out)
+	}
+	assert.Regexp(t, `\| 64 × 20.0 ns \|( +[0-9.]+ [nµm]?s \|){3}`, quickRun(t, "-mode=small", "-w=tiny-leaves"))
 }
 
 func TestWrongAnswerEndsTheRun(t *testing.T) {
@@ -131,7 +140,7 @@ func TestLimitsStopAChild(t *testing.T) {
 func TestBadUsage(t *testing.T) {
 	for _, args := range []string{
 		"-w=nothing", "-w=tiny-fib -c=[", "-mode=x", "-rounds=0", "-sweep=X", "-x", "fib",
-		"-w=tiny-fib -c=conc", "-mode=steals -w=tiny-loop", "-mode=scale -w=tiny-loop",
+		"-w=tiny-fib -c=conc", "-mode=shapes -w=tiny-fib", "-mode=steals -w=tiny-loop", "-mode=scale -w=tiny-loop",
 	} {
 		assert.ErrorAs(t, run(strings.Fields(args), io.Discard), new(usageError), args)
 	}

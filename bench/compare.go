@@ -122,15 +122,18 @@ type target struct {
 }
 
 var targets = []target{
-	{"filch-1", "serial", 3.0, []string{"fib"}},
-	{"join-1", "serial", 2.2, []string{"fib"}},
+	{"filch-1", "serial", 1.5, []string{"fib"}},
+	{"join-1", "serial", 1.5, []string{"fib"}},
+	{"eager-1", "serial", 14, []string{"fib"}},
 	{"filch", "filch-1", 1 / 1.8, []string{"fib"}},
-	{"filch", "rayon", 0.75, []string{"fib"}},
-	{"join", "rayon", 0.55, []string{"fib"}},
+	{"filch", "serial", 1, []string{"fib", "skynet", "tree"}},
+	{"filch", "serial", 1.05, []string{"nqueens"}},
+	{"filch", "rayon", 1, []string{"fib", "skynet", "tree"}},
 	{"filch", "tbb", 1, []string{"fib", "nqueens", "skynet", "tree-1k", "tree"}},
 	{"filch", "tuned", 1.1, []string{"nqueens", "matmul", "uts-t1", "uts-t3"}},
 	{"filch", "filch-1", 1 / 1.75, []string{"uts-t1", "uts-t3"}},
-	{"filch", "serial", 0.75, []string{"uts-t1", "uts-t3"}},
+	{"filch", "serial", 0.57, []string{"uts-t1", "uts-t3"}},
+	{"filch", "serial", 0.6, []string{"uts-t3l"}},
 	{"filch", "serial", 1.0 / 7, []string{"sort-random"}},
 	{"filch", "rayon", 1, []string{"sort-random"}},
 	{"filch", "serial", 1, []string{"sort-sorted", "sort-reversed", "sort-few"}},

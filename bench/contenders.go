@@ -26,6 +26,7 @@ var contenders = []contender{
 	{name: "serial", title: "Go, serial", version: serial},
 	{name: "filch-1", title: "Filch FORM, 1 worker", version: filch, env: oneWorker},
 	{name: "filch", title: "Filch FORM", version: filch},
+	{name: "eager-1", title: "Filch FORM, 1 worker, eager", version: filch, env: []string{oneWorker[0], "FORKJOIN_MODE=eager"}},
 	{name: "filch-run", title: "Filch FORM, in one Run", version: filch, inOneRun: true},
 	{name: "join-1", title: "Filch Join, 1 worker", version: join, env: oneWorker},
 	{name: "join", title: "Filch Join", version: join},
@@ -52,7 +53,7 @@ func (c contender) isFilch() bool {
 }
 
 func (c contender) supports(k *kind) bool {
-	return c.peer != nil || k.versions[c.version] != nil && (!c.inOneRun || k == loopKind)
+	return c.peer != nil || k.versions[c.version] != nil && (!c.inOneRun || k == loopKind) && (c.name != "eager-1" || k == fibKind)
 }
 
 // titleFor names the form that c takes for k, unless k is nil.

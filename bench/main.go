@@ -61,6 +61,8 @@ const (
 
 var modes = []mode{
 	{name: "compare", help: "every contender on every workload", run: (*bench).compare},
+	{name: "shapes", help: "the same work in each way that it can be written", run: (*bench).shapes, workloads: "shapes-*"},
+	{name: "small", help: "small computations, entered again and again", run: (*bench).small, workloads: "small-*"},
 	{"shared", "too many workers, busy neighbours and two copies, for each way to yield", (*bench).shared, sharedWorkloads, "FORKJOIN_YIELD=auto,go,os,none", sharedSample},
 	{"spin", "the same, for several amounts of spinning", (*bench).shared, sharedWorkloads, "FORKJOIN_SPIN=1,16,256,4096", sharedSample},
 	{"deque-size", "the same, for several sizes of deque", (*bench).shared, sharedWorkloads, "FORKJOIN_DEQUE_SIZE=16,256,4096,32768", sharedSample},
@@ -117,7 +119,7 @@ func (b *bench) parse(args []string) error {
 	withT3L := flags.Bool("t3l", false, "add UTS T3L, which takes minutes")
 	sweep := flags.String("sweep", "", "also run Filch with each value of a variable: `NAME=a,b,c`")
 	gigabytes := flags.Float64("memory", 8, "stop a contender above this many `gigabytes` (Linux)")
-	flags.StringVar(&b.contenders, "c", "", "`contenders` in compare mode, written as for -w")
+	flags.StringVar(&b.contenders, "c", "", "`contenders` in the modes compare and shapes, written as for -w")
 	flags.StringVar(&b.against, "against", "", "in compare mode, also run the Filch of another build of this `program`")
 	flags.IntVar(&b.rounds, "rounds", 5, "samples of each contender")
 	flags.DurationVar(&b.sampleTime, "sample", 0, "repeat a quick call for about this long (default 50ms, or 250ms on a shared machine)")

@@ -2,7 +2,7 @@ package main
 
 import "slices"
 
-var kinds = []*kind{fibKind, queensKind, skynetKind, treeKind, matmulKind, utsKind, intsKind, stringsKind, loopKind}
+var kinds = []*kind{fibKind, queensKind, skynetKind, treeKind, matmulKind, utsKind, intsKind, stringsKind, loopKind, leavesKind}
 
 // An entry is a named problem of the benchmark.
 type entry struct {
@@ -74,6 +74,7 @@ var tiny = []entry{
 	{name: "tiny-few", title: "sort, 10⁴ of 16 keys", problem: problem{intsKind, "few", 1e4, 1e3}},
 	{name: "tiny-strings", title: "sort, 10³ strings", problem: problem{stringsKind, "", 1e3, 100}},
 	{name: "tiny-loop", title: "loop, 999 floats", problem: problem{loopKind, "", 999, 400}},
+	leavesEntry("tiny-leaves", 64, 20),
 }
 
-var catalogue = slices.Concat(standard, []entry{t3l}, otherSizes, tiny)
+var catalogue = slices.Concat(standard, []entry{t3l}, otherSizes, leavesEntries, tiny)

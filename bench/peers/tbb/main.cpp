@@ -29,6 +29,7 @@ T& opaque(T& x) {
 
 uint64_t digest(const auto& items);
 uint64_t word(int64_t x) { return x; }
+uint64_t word(uint64_t x) { return x; }
 uint64_t word(char x) { return x; }
 uint64_t word(double x) { return std::bit_cast<uint64_t>(x); }
 uint64_t word(const std::string& s) { return digest(s); }
@@ -117,6 +118,30 @@ void serve_matmul(size_t order) {
     serve([&] { std::ranges::fill(c, 0.0); }, multiply, [&](uint64_t) { return digest(c); });
 }
 
+// The leaf of forms.go, and two of its shapes.
+[[gnu::noinline]] uint64_t leaf(size_t i, size_t rounds) {
+    uint64_t x = i + 1;
+    while (rounds--) x = (x ^ x >> 29) * 0x9e3779b97f4a7c15;
+    return x;
+}
+
+void serve_leaves(const std::string& form, size_t size, size_t rounds) {
+    std::vector<uint64_t> out(size);
+    auto fill = [&] {
+        if (form == "nested") {
+            tbb::parallel_for(size_t{0}, size / 4, [&](size_t i) {
+                tbb::parallel_for(4 * i, 4 * i + 4, [&](size_t j) { out[j] = leaf(j, rounds); });
+            });
+        } else {
+            tbb::task_group group;
+            for (size_t i = 0; i < size; i++) group.run([&out, i, rounds] { out[i] = leaf(i, rounds); });
+            group.wait();
+        }
+        return uint64_t{0};
+    };
+    serve([&] { std::ranges::fill(out, 0); }, fill, [&](uint64_t) { return digest(out); });
+}
+
 void run(const std::string& kind, const std::string& shape, size_t size) {
     if (kind == "fib") return serve_pure([=] { return parallel ? par_fib(size) : fib(size); });
     if (kind == "nqueens")
@@ -141,7 +166,10 @@ void run(const std::string& kind, const std::string& shape, size_t size) {
 
 void* run_thread(void* arguments) {
     char** argv = static_cast<char**>(arguments);
-    run(argv[2], argv[3], std::stoull(argv[4]));
+    if (std::string(argv[2]) == "leaves")
+        serve_leaves(argv[1], std::stoull(argv[4]), std::stoull(argv[5]));
+    else
+        run(argv[2], argv[3], std::stoull(argv[4]));
     return nullptr;
 }
 
@@ -149,7 +177,7 @@ void* run_thread(void* arguments) {
 
 // The thread that starts a computation also works on it, so it too needs a large stack.
 int main(int argc, char** argv) {
-    if (argc < 5) return 2;
+    if (argc < 6) return 2;
     parallel = std::string(argv[1]) != "serial";
     tbb::global_control stacks(tbb::global_control::thread_stack_size, stack_size);
     pthread_attr_t attributes;

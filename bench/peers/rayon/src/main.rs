@@ -1,6 +1,7 @@
 //! The workloads in serial Rust and with Rayon. The arguments and the protocol
 //! are those of child.go.
 
+mod leaves;
 mod sha1;
 mod workloads;
 
@@ -106,6 +107,15 @@ fn serve_matmul(parallel: bool, order: usize) {
     serve(vec![0.0; order * order], |c| c.fill(0.0), multiply, |c, _| digest(c.iter().map(|x| x.to_bits())));
 }
 
+fn serve_leaves(form: &str, size: usize, rounds: usize) {
+    let fill = if form == "nested" { leaves::nested_loop } else { leaves::flat_group };
+    let timed = |out: &mut Vec<u64>| {
+        fill(out, rounds);
+        0
+    };
+    serve(vec![0; size], |out| out.fill(0), timed, |out, _| digest(out.iter().copied()));
+}
+
 fn main() {
     let args: Vec<String> = std::env::args().collect();
     let (kind, shape, size) = (args[2].as_str(), args[3].as_str(), args[4].parse::<usize>().unwrap());
@@ -126,6 +136,7 @@ fn main() {
         "sort" => serve_sort(parallel, || ints(shape, size), |s| digest(s.iter().map(|&x| x as u64))),
         "strings" => serve_sort(parallel, || strings(size), |s| digest(s.iter().map(|s| digest(s.bytes().map(u64::from))))),
         "loop" => serve_loop(parallel, size),
+        "leaves" => serve_leaves(&args[1], size, args[5].parse().unwrap()),
         _ => panic!("unknown workload {kind}"),
     }
 }
