@@ -96,7 +96,10 @@ type none = struct{}
 
 // all is the slow path of Each and EachErr.
 func all[A any](t *Task, fn callee[A, none], args []A) (err error) {
-	if ct := (*core.Task)(t); t != nil && !ct.Lent() && !ct.Quick() {
+	if ct := (*core.Task)(t); len(args) == 2 && ct.Direct() {
+		_, _, err = fn.pair(t, args[0], args[1])
+		return err
+	} else if t != nil && !ct.Lent() && !ct.Quick() {
 		return publishAll(t, fn, args)
 	}
 	apart(t, fn.name(nil), func(t *Task) {

@@ -90,3 +90,58 @@ func (f *frame[A, R]) finish() (result R, err error) {
 	err, f.err, f.callee = f.err, nil, callee[A, R]{}
 	return result, err
 }
+
+// sync waits for a frame that was not taken back, and returns its outcome.
+func (f *frame[A, R]) sync(id uint64) (R, error) {
+	f.Sync(id, raise)
+	result, err := f.finish()
+	f.Release()
+	return result, err
+}
+
+// discard puts away a frame that was taken back.
+func (f *frame[A, R]) discard() {
+	var noArg A
+	f.callee, f.arg = callee[A, R]{}, noArg
+	f.Release()
+}
+
+// pair runs c on a and on b, after Direct. It skips b after an error, unless that has
+// been stolen.
+func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
+	ct := (*core.Task)(t)
+	guard := ct.Guard()
+	defer ct.Unwind(&guard)
+	f := takeFrame[A, R](core.Enter[frame[A, R]](ct))
+	f.callee, f.arg = *c, b
+	id := f.ID()
+	ct.Spawn(&f.Frame)
+	mark := ct.Mark()
+	if c.plain != nil {
+		x = c.plain(t, a)
+	} else {
+		x, err = c.call(t, a)
+	}
+	if ct.Mark() != mark {
+		ct.Settle(mark)
+	}
+	if f.TakeBack(id) == nil {
+		y, later := f.sync(id)
+		ct.Unguard(&guard)
+		if err == nil {
+			err = later
+		}
+		return x, y, err
+	}
+	f.discard()
+	if mark = ct.Mark(); c.plain != nil {
+		y = c.plain(t, b)
+	} else if err == nil {
+		y, err = c.call(t, b)
+	}
+	if ct.Mark() != mark {
+		ct.Settle(mark)
+	}
+	ct.Unguard(&guard)
+	return x, y, err
+}

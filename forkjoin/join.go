@@ -28,7 +28,12 @@ func Join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 
 //go:noinline
 func join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
-	x, y, _ := pair(t, &callee[A, R]{plain: fn}, a, b)
+	c := callee[A, R]{plain: fn}
+	if (*core.Task)(t).Direct() {
+		x, y, _ := c.pair(t, a, b)
+		return x, y
+	}
+	x, y, _ := forkPair(t, &c, a, b)
 	return x, y
 }
 
@@ -65,11 +70,15 @@ func JoinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, err
 
 //go:noinline
 func joinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, error) {
-	return pair(t, &callee[A, R]{failer: fn}, a, b)
+	c := callee[A, R]{failer: fn}
+	if (*core.Task)(t).Direct() {
+		return c.pair(t, a, b)
+	}
+	return forkPair(t, &c, a, b)
 }
 
-// pair is the slow path of Join and JoinErr.
-func pair[A, R any](t *Task, fn *callee[A, R], a, b A) (x, y R, err error) {
+// forkPair is Join or JoinErr on any Task.
+func forkPair[A, R any](t *Task, fn *callee[A, R], a, b A) (x, y R, err error) {
 	ct := (*core.Task)(t)
 	if t == nil || ct.Lent() || ct.Quick() {
 		return pairOnOwn(t, fn, a, b)

@@ -37,7 +37,7 @@ func Spawn[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 //go:noinline
 func spawn[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 	ct := (*core.Task)(t)
-	if t == nil || ct.Lent() || ct.QuickSpawn() {
+	if !ct.Direct() && (t == nil || ct.Lent() || ct.QuickSpawn()) {
 		return spawnApart(t, fn, arg)
 	}
 	f := takeFrame[A, R](core.Enter[frame[A, R]](ct))
@@ -84,8 +84,20 @@ func await[A, R any](f *frame[A, R], id uint64) R {
 	if f == nil {
 		panic("forkjoin: Sync of a zero Future, which was never spawned")
 	}
-	f.Sync(id, raise)
-	result, _ := f.finish()
-	f.Release()
+	ct := f.TakeBack(id)
+	if ct == nil {
+		result, _ := f.sync(id)
+		return result
+	}
+	fn, arg := f.plain, f.arg
+	f.discard()
+	guard := ct.Guard()
+	defer ct.Unwind(&guard)
+	mark := ct.Mark()
+	result := fn((*Task)(ct), arg)
+	if ct.Mark() != mark {
+		ct.Settle(mark)
+	}
+	ct.Unguard(&guard)
 	return result
 }

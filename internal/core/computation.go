@@ -162,6 +162,7 @@ func (t *Task) begin(w *worker, lineage *idle.Lineage, by account, stolenJob boo
 	w.account, w.helping = by, false
 	w.gauge.Reset(t.comp.adaptive(), stolenJob)
 	t.worker, t.lineage, t.quick, t.gate = w, lineage, &w.gauge.Gate, &w.gauge.Gate
+	t.unobserved = t.comp.runner == nil && by.lane == nil
 	if r := t.comp.runner; r != nil {
 		r.Own(t)
 	}
@@ -195,5 +196,5 @@ func (t *Task) release(ran *Join) {
 
 func (t *Task) end() {
 	t.worker, t.gate, t.quick, t.lender = nil, grain.Closed, grain.Closed, nil
-	t.scope, t.Views, t.unfolded = nil, nil, nil
+	t.scope, t.Views, t.unfolded, t.unobserved = nil, nil, nil, false
 }

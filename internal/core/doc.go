@@ -4,6 +4,7 @@
 //	task.go         a Task, the handle that code forks on
 //	job.go          a Job, which is work on offer, and the Join that waits for it
 //	fork.go         Spawn, Sync and Fork: one published fork from start to end
+//	direct.go       the usual end: the spawner takes the child back and calls it
 //	worker.go       the deque under a Task
 //	run.go          running a job, and the implicit sync at its end
 //	thief.go        stealing, by helpers and by tasks that wait

@@ -112,14 +112,6 @@ func (f *Frame) stale(id uint64) {
 	panic("forkjoin: Sync of a Future that was already synced, or whose spawning task has ended")
 }
 
-// Release ends a Sync.
-func (f *Frame) Release() {
-	if t := f.join.task; f.join.state != stray {
-		f.shelve()
-		t.Leave()
-	}
-}
-
 // Leave ends a Fork, and puts its frames back on their shelf.
 func (t *Task) Leave(frames ...*Frame) {
 	for _, f := range frames {

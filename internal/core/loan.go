@@ -53,7 +53,7 @@ func (t *Task) own(fn func(own *Task), toDo bool) {
 	inner, returned := &l.inner, false
 	inner.worker, inner.quick, inner.gate, inner.lineage, inner.Note = t.worker, t.quick, t.quick, l.lineage, t.Note
 	inner.seq, inner.Views, t.Views = t.seq, t.Views, nil
-	inner.lender, inner.base, l.toDo = l, inner.levels+1, toDo
+	inner.lender, inner.base, inner.unobserved, l.toDo = l, inner.levels+1, t.unobserved, toDo
 	defer func() {
 		t.seq, t.Views = inner.seq, inner.Views
 		inner.end()

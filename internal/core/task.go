@@ -26,6 +26,8 @@ type Task struct {
 	level   level
 	levels  uint64 // the greatest level.id so far
 	busy    bool   // see enter
+	// unobserved says that it is running, with no Runner and no Lane.
+	unobserved bool
 
 	loan   *Loan  // while it is lent
 	spare  *Loan  // for the next time

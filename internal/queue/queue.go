@@ -36,6 +36,7 @@ type Queue[T any] struct {
 
 type tier[T any] struct {
 	stealDeque[T]
+	abp      *deque.ABP[T] // the same deque, if it is one, for calls that are not dynamic
 	older    *tier[T]
 	newer    xsync.Pointer[tier[T]]
 	slots    int // in this tier and the older ones
@@ -68,6 +69,7 @@ func (q *Queue[T]) Init(kind Kind, size int) {
 		q.kind, q.size, q.newest = kind, size, &q.first
 		q.first.slots = min(firstTier, size)
 		q.first.stealDeque = newDeque[T](kind, q.first.slots)
+		q.first.abp, _ = q.first.stealDeque.(*deque.ABP[T])
 	}
 }
 
@@ -75,6 +77,9 @@ func (q *Queue[T]) Init(kind Kind, size int) {
 // at most held items. Thieves may find it empty meanwhile, so the caller must
 // wake them afterwards.
 func (q *Queue[T]) Push(item *T, held uint32) bool {
+	if d := q.newest.abp; d != nil && d.PushBottom(item) {
+		return false
+	}
 	if q.newest.overflow || !q.newest.PushBottom(item) {
 		if held < uint32(q.newest.slots/2) {
 			q.compact()
@@ -121,6 +126,9 @@ func (q *Queue[T]) after(t *tier[T]) *tier[T] {
 // Pop takes the newest item. When it finds none, the queue lets go of all that
 // were stolen.
 func (q *Queue[T]) Pop() *T {
+	if d := q.newest.abp; d != nil { // only the first tier has it
+		return d.PopBottom()
+	}
 	for t := q.newest; ; t, q.newest = t.older, t.older {
 		if item := t.PopBottom(); item != nil || t.older == nil {
 			return item

@@ -1,0 +1,80 @@
+package core
+
+// Nearly every published child is taken back by its spawner. If nothing but the
+// deque knows of it, it is then no different from a fork in place: its Frame is put
+// away, and the caller calls the function itself. That is this file. All other
+// children go through Frame.Sync or Task.Fork.
+
+// Direct reports whether a fork on t is to be published, and could be taken back
+// as a plain call.
+func (t *Task) Direct() bool { return t != nil && t.plain() && !t.quick.Open() }
+
+func (t *Task) plain() bool {
+	return t.unobserved && t.loan == nil && t.level.sets == 0 && t.Views == nil && !t.scope.Gathering() && t.Lender() == nil
+}
+
+// TakeBack withdraws the child that f was when its ID was id, and returns its
+// spawner. The caller empties the frame, and calls Release at once. If TakeBack returns
+// nil, it has changed nothing.
+func (f *Frame) TakeBack(id uint64) *Task {
+	j := &f.join
+	t := j.task
+	if f.id != id || j.state != pending || t.newest != j || !t.plain() || j.scope != t.scope || j.before != nil {
+		return nil
+	}
+	t.enter()
+	if job := t.pop(j.seq); job != &f.job {
+		if job != nil {
+			t.pushBack(job)
+			t.comp.crew.Signal(t.lineage) // a thief may have missed it
+		}
+		t.leave()
+		return nil
+	}
+	if t.newest = j.older; j.older != nil {
+		j.older.newer, j.older = nil, nil
+	}
+	f.id++
+	j.state = unused
+	return t
+}
+
+// Release ends a TakeBack or a Sync.
+func (f *Frame) Release() {
+	if t := f.join.task; f.join.state != stray {
+		f.shelve()
+		t.Leave()
+	}
+}
+
+// A Guard covers the direct calls of a published fork. Unlike those of a fork in
+// place, they leave nothing running if they fail.
+type Guard struct {
+	mark  uint64
+	depth int32
+	ended bool
+}
+
+// Guard begins such calls. The caller defers Unwind, and ends with Unguard.
+func (t *Task) Guard() Guard {
+	g := &t.entered().gauge
+	g.Depth++
+	return Guard{mark: t.seq, depth: g.Depth - 1}
+}
+
+// Unguard ends g.
+func (t *Task) Unguard(g *Guard) {
+	gauge := &t.entered().gauge
+	gauge.Depth, g.ended = g.depth, true
+	gauge.TookBack()
+}
+
+// Unwind abandons the children spawned under g, unless that has ended.
+func (t *Task) Unwind(g *Guard) {
+	if g.ended || t.worker == nil {
+		return
+	}
+	if t.worker.gauge.Depth = g.depth; t.hasChildren(g.mark) {
+		t.comp.rethrow(t.abandon(g.mark, t.comp.caught(recover())))
+	}
+}
