@@ -2,6 +2,7 @@ package deque
 
 import (
 	"math/bits"
+	_ "sync/atomic" // see package xsync
 
 	"golang.org/x/sys/cpu"
 

@@ -39,4 +39,10 @@ func TestTheFastPathIsInlinedInUsersPrograms(t *testing.T) {
 		slices.Sort(calls)
 		assert.Equal(t, want, slices.Compact(calls), "calls in %s", symbol)
 	}
+
+	// See package xsync. Only a pointer's store has to be a call.
+	out, err = exec.Command("go", "run", "cmd/objdump", "-s", `filch/(deque|internal/(core|grain|idle|budget|queue))\.`, program).CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	require.Contains(t, string(out), "PopBottom")
+	assert.Empty(t, regexp.MustCompile(`CALL sync/atomic\.\(\*(Bool|U?[Ii]nt\d+)\).*`).FindAllString(string(out), 5))
 }

@@ -35,12 +35,14 @@ type Account struct {
 	cappedAt xsync.Int32 // the pool's size when that was worked out; 0 before the first Lock
 	waiting  xsync.Bool  // it is in the pool's queue; written under Pool.mu
 	recalled xsync.Bool
+	late     xsync.Bool // it was recalled again while a place was owed
 	ended    xsync.Bool
 
 	mu         xsync.Mutex
 	helpers    int32 // live helper goroutines
 	blocked    int32 // workers in Block
 	places     int32 // held besides the caller's own
+	owed       int32 // recalled places that a helper is still using
 	hasStandby bool
 	// In a synctest bubble a computation has all the places of its pool's size
 	// to itself. Nothing outside could wake a standby that waited durably, and
@@ -173,6 +175,9 @@ func (a *Account) giveBack() {
 // sleeper's place thus stays in its computation, which keeps the helpers of all
 // computations within a bound set by the pool's size. The account must be locked.
 func (a *Account) Trim() {
+	for a.owed > 0 && a.places+a.owed > a.helpers-a.blocked {
+		a.repay()
+	}
 	for a.spare.Load() > 0 && a.places > max(0, a.helpers-a.blocked) {
 		a.giveBack()
 	}
@@ -275,8 +280,8 @@ func (a *Account) StillCrowded() bool {
 // Waiting reports whether the account is waiting its turn.
 func (a *Account) Waiting() bool { return a.waiting.Load() }
 
-// Settle gives up a place if one has been recalled. That leaves the computation
-// crowded, until a helper is between jobs and leaves.
+// Settle accepts the recall of a place, if there is one. That leaves the computation
+// crowded, until a helper is between jobs, leaves, and so frees the place.
 func (a *Account) Settle() {
 	if a.recalled.Load() {
 		a.surrender()
@@ -286,7 +291,32 @@ func (a *Account) Settle() {
 func (a *Account) surrender() {
 	a.Lock()
 	defer a.Unlock()
-	if a.recalled.Swap(false) && a.places > 0 && a.pool.wanted(a) {
-		a.giveBack()
+	if !a.recalled.Swap(false) || !a.pool.wanted(a) {
+		return
 	}
+	if a.owed == 0 && a.places > 0 {
+		a.owed++
+		a.addPlaces(-1)
+		a.Trim()
+	} else if a.owed > 0 {
+		a.late.Store(true)
+	}
+}
+
+// Repay frees a place that has been recalled twice, though its helper goes on: one
+// that is deep in a recursion cannot leave. Only a worker that has just made progress
+// calls it, so helpers that are stuck in a user's code do not pile up.
+func (a *Account) Repay() {
+	if a.late.Load() {
+		a.Lock()
+		defer a.Unlock()
+		if a.late.Store(false); a.owed > 0 {
+			a.repay()
+		}
+	}
+}
+
+func (a *Account) repay() {
+	a.owed--
+	a.pool.give(a)
 }

@@ -9,6 +9,7 @@ import (
 	"container/list"
 	"errors"
 	"runtime"
+	_ "sync/atomic" // see package xsync
 
 	"golang.org/x/sys/cpu"
 

@@ -38,7 +38,7 @@ type account struct {
 
 // A worker looks up from its work after this many publications: to see whether a
 // helper is due, and to report.
-const pollEvery, reportEvery = 32, 1024
+const pollEvery, reportEvery = 16, 1024
 
 // publish offers a job to other workers, and leaves t.
 func (t *Task) publish(job *Job) {

@@ -5,6 +5,7 @@
 package grain
 
 import (
+	_ "sync/atomic" // see package xsync
 	"time"
 
 	"golang.org/x/sys/cpu"

@@ -89,7 +89,7 @@ func (c *Crew) Hurry() {
 
 // Poll is called now and then by workers that publish little.
 func (c *Crew) Poll() {
-	if c.Waiting() || c.putOff.Load() && xsync.Now()-c.started > grain.Overrun {
+	if c.Repay(); c.Waiting() || c.putOff.Load() && xsync.Now()-c.started > grain.Overrun {
 		c.Hurry()
 	}
 }

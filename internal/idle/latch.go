@@ -1,6 +1,7 @@
 package idle
 
 import (
+	_ "sync/atomic" // see package xsync
 	"unsafe"
 
 	"github.com/filch/filch/internal/xsync"

@@ -35,7 +35,11 @@
 // is reachable.
 package mcas
 
-import "github.com/filch/filch/internal/xsync"
+import (
+	_ "sync/atomic" // see package xsync
+
+	"github.com/filch/filch/internal/xsync"
+)
 
 // A Cell is what a [Word] holds. Cells are compared by address, and one cell
 // may be stored any number of times, in any words. Value must not change once

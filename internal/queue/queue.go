@@ -4,6 +4,7 @@ package queue
 
 import (
 	"slices"
+	_ "sync/atomic" // see package xsync
 
 	"github.com/filch/filch/deque"
 	"github.com/filch/filch/internal/xsync"
