@@ -76,7 +76,12 @@ func eachErr[A any](t *Task, fn func(*Task, A) error, args []A) error {
 func Do(t *Task, fns ...func(*Task)) {
 	ct := (*core.Task)(t)
 	for ; len(fns) > 0 && t != nil && !ct.Lent() && ct.Quick(); fns = fns[1:] {
-		ct.Call(ct.Scope(), func(t *core.Task) { fns[0]((*Task)(t)) }, nil)
+		ct.Call(ct.Scope(), func(t *core.Task) {
+			mark := t.Mark()
+			if fns[0]((*Task)(t)); t.Mark() != mark {
+				t.SettleStrays(mark)
+			}
+		}, nil)
 	}
 	if len(fns) == 0 {
 		return

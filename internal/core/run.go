@@ -192,11 +192,21 @@ func (t *Task) hasChildren(mark uint64) bool {
 //go:noinline
 func (t *Task) Settle(mark uint64) {
 	if t.hasChildren(mark) {
-		t.settle(mark)
+		t.settle(mark, abandoned)
 	}
 }
 
-func (t *Task) settle(mark uint64) {
+// SettleStrays is Settle for a child in place that may have used t as its spawner's,
+// which cannot be told from its own. Its children can still be synced.
+//
+//go:noinline
+func (t *Task) SettleStrays(mark uint64) {
+	if t.hasChildren(mark) {
+		t.settle(mark, stray)
+	}
+}
+
+func (t *Task) settle(mark uint64, end state) {
 	returned := false
 	defer func() {
 		if returned || t.comp.crew.Aborted() {
@@ -209,7 +219,7 @@ func (t *Task) settle(mark uint64) {
 	t.dropShares()
 	var f *Failure
 	for j := t.newest; f == nil && j != nil && j.seq > mark; j = t.newest {
-		f = t.sync(j, abandoned)
+		f = t.sync(j, end)
 	}
 	if returned = true; f != nil {
 		t.comp.rethrow(t.abandon(mark, f))
@@ -246,7 +256,7 @@ func (t *Task) sync(j *Join, end state) *Failure {
 	t.enter()
 	f := t.retire(j, end)
 	if t.leave(); set != nil {
-		set.Retired(t, end == abandoned)
+		set.Retired(t, end != unused)
 	}
 	return f
 }

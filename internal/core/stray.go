@@ -53,6 +53,9 @@ func (t *Task) SpawnStray(f *Frame) {
 
 // syncStray is Frame.Sync for a stray.
 func (j *Join) syncStray(leave func(*Failure)) {
+	if j.more == nil { // SettleStrays has waited for it
+		return
+	}
 	if !j.task.Opened() {
 		leave = j.task.Rethrow
 	}
