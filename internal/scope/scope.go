@@ -205,7 +205,10 @@ func (s *Scope) Context() context.Context {
 	}
 	// Stop and End write and then read made, so one of us sees the other.
 	m := s.made.Load()
-	if err := s.cause.Err(); err != nil || s.ended.Load() {
+	if err := s.cause.Err(); (err != nil || s.ended.Load()) && m.ctx.Err() == nil {
+		if err != nil {
+			cancellations.Add(1) // Set may be yet to, and Err must not lag behind Done
+		}
 		m.stop(err)
 	}
 	return m.ctx
