@@ -179,3 +179,13 @@ func (j *Join) Help(t *Task) (helped bool) {
 	})
 	return helped
 }
+
+// Lend calls wait with a place lent to j's computation, unless that is t's, which
+// Task.Block is for. t is the caller's Task, or nil.
+func (j *Join) Lend(t *Task, wait func()) {
+	if c := j.task.comp; c.runner == nil && (t == nil || t.comp != c) {
+		c.crew.Blocking(wait)
+	} else {
+		wait()
+	}
+}
