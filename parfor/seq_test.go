@@ -18,20 +18,20 @@ import (
 	"github.com/filch/filch/forkjoin"
 )
 
-// A stream is an endless input and a function on it that watch how they are used.
-type stream struct {
+// A probe is an endless input and a function on it that watch how they are used.
+type probe struct {
 	taken, running atomic.Int64
 	open           atomic.Bool
 }
 
-func (s *stream) all(yield func(int) bool) {
+func (s *probe) all(yield func(int) bool) {
 	s.open.Store(true)
 	defer s.open.Store(false)
 	for yield(int(s.taken.Add(1) - 1)) {
 	}
 }
 
-func (s *stream) double(i int) int {
+func (s *probe) double(i int) int {
 	s.running.Add(1)
 	defer s.running.Add(-1)
 	if scramble(i)%4 == 0 {
@@ -40,7 +40,7 @@ func (s *stream) double(i int) int {
 	return 2 * i
 }
 
-func (s *stream) requireStopped(t require.TestingT) {
+func (s *probe) requireStopped(t require.TestingT) {
 	require.False(t, s.open.Load(), "the input was not stopped")
 	require.Zero(t, s.running.Load(), "calls are still running")
 }
@@ -49,7 +49,7 @@ func TestMapSeqEqualsMap(t *testing.T) {
 	checkSeeded(t, 150, func(t *rapid.T) {
 		n := drawSize(t, 5, 2*windowPerWorker, 300)
 		window := rapid.SampledFrom([]int{0, -1, 1, 2, 5, math.MaxInt}).Draw(t, "window")
-		var s stream
+		var s probe
 		var first, again []int
 		drawCrew(t).run(func(task *forkjoin.Task) {
 			results := MapSeq(task, slices.Values(upTo(n)), window, s.double)
@@ -64,7 +64,7 @@ func TestMapSeqKeepsToItsWindowAndStopsOnBreak(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	checkSeeded(t, 100, func(t *rapid.T) {
 		last, window := rapid.IntRange(0, 300).Draw(t, "last"), rapid.IntRange(1, 20).Draw(t, "window")
-		var s stream
+		var s probe
 		ahead := 0
 		drawCrew(t).run(func(task *forkjoin.Task) {
 			for y := range MapSeq(task, s.all, window, s.double) {
@@ -83,7 +83,7 @@ func TestMapSeqErrEndsAtTheFirstErrorInOrder(t *testing.T) {
 	checkSeeded(t, 100, func(t *rapid.T) {
 		bad, window := rapid.IntRange(0, 200).Draw(t, "bad"), rapid.IntRange(0, 20).Draw(t, "window")
 		boom := errors.New("boom")
-		var s stream
+		var s probe
 		var results []int
 		var errs []error
 		drawCrew(t).run(func(task *forkjoin.Task) {
@@ -105,7 +105,7 @@ func TestMapSeqErrEndsAtTheFirstErrorInOrder(t *testing.T) {
 func TestMapSeqErrEndsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	var s stream
+	var s probe
 	var last error
 	_ = forkjoin.RunContext(ctx, func(task *forkjoin.Task) error {
 		for y, err := range MapSeqErr(task, s.all, 0, func(i int) (int, error) { return s.double(i), nil }) {
@@ -120,8 +120,8 @@ func TestMapSeqErrEndsWhenCancelled(t *testing.T) {
 }
 
 // Each way for the input, the function or the loop to stop at element 50.
-var streamFailures = map[string]func(t *forkjoin.Task, s *stream, fail func()){
-	"input": func(t *forkjoin.Task, s *stream, fail func()) {
+var streamFailures = map[string]func(t *forkjoin.Task, s *probe, fail func()){
+	"input": func(t *forkjoin.Task, s *probe, fail func()) {
 		for range MapSeq(t, func(yield func(int) bool) {
 			for i := range s.all {
 				if i == 50 {
@@ -134,7 +134,7 @@ var streamFailures = map[string]func(t *forkjoin.Task, s *stream, fail func()){
 		}, 8, s.double) {
 		}
 	},
-	"function": func(t *forkjoin.Task, s *stream, fail func()) {
+	"function": func(t *forkjoin.Task, s *probe, fail func()) {
 		for range MapSeq(t, s.all, 8, func(i int) int {
 			if i == 50 {
 				fail()
@@ -143,7 +143,7 @@ var streamFailures = map[string]func(t *forkjoin.Task, s *stream, fail func()){
 		}) {
 		}
 	},
-	"loop": func(t *forkjoin.Task, s *stream, fail func()) {
+	"loop": func(t *forkjoin.Task, s *probe, fail func()) {
 		for y := range MapSeq(t, s.all, 8, s.double) {
 			if y == 100 {
 				fail()
@@ -158,7 +158,7 @@ func TestMapSeqIsCleanAfterAPanic(t *testing.T) {
 		t.Run(side, func(t *testing.T) {
 			onEveryCrew(t, func(t *testing.T, task *forkjoin.Task) {
 				for range 20 {
-					var s stream
+					var s probe
 					got := recovered(func() { run(task, &s, func() { panic("boom") }) })
 					if task == nil && side == "function" {
 						require.IsType(t, &forkjoin.PanicError{}, got)
@@ -175,7 +175,7 @@ func TestMapSeqIsCleanAfterAPanic(t *testing.T) {
 func TestMapSeqIsCleanAfterGoexit(t *testing.T) {
 	for side, run := range streamFailures {
 		for _, c := range crews {
-			var s stream
+			var s probe
 			returned := make(chan bool, 2)
 			go func() {
 				defer func() { returned <- false }()
@@ -190,7 +190,7 @@ func TestMapSeqIsCleanAfterGoexit(t *testing.T) {
 
 func TestMapSeqChainsAndPulls(t *testing.T) {
 	onEveryCrew(t, func(t *testing.T, task *forkjoin.Task) {
-		var s stream
+		var s probe
 		for y := range MapSeq(task, MapSeq(task, s.all, 4, s.double), 7, s.double) {
 			sum := Reduce(task, 0, y, func(lo, hi int) int { return hi - lo }, func(a, b int) int { return a + b })
 			if require.Equal(t, y, sum); y == 400 {
@@ -200,7 +200,7 @@ func TestMapSeqChainsAndPulls(t *testing.T) {
 		s.requireStopped(t)
 	})
 
-	var s stream
+	var s probe
 	next, stop := iter.Pull(MapSeq(nil, s.all, 0, s.double))
 	for i := range 100 {
 		y, _ := next()
@@ -223,7 +223,7 @@ func TestMapSeqNeedsConstantMemory(t *testing.T) {
 	const early, late = 1000, 60_000
 	for _, c := range []crew{0, 3} {
 		c.run(func(task *forkjoin.Task) {
-			var s stream
+			var s probe
 			var before int64
 			for y := range MapSeq(task, s.all, 4, s.double) {
 				if y == 2*early {

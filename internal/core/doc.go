@@ -11,6 +11,7 @@
 //	computation.go  entering and leaving
 //	failure.go      panics, Goexit, and a Task used by two goroutines
 //	loan.go         a Task that many goroutines may use
+//	share.go        such a Task beside its own code, for iterators
 //	stray.go        children of such a Task
 //	injector.go     jobs offered by those who have no deque
 //	set.go          a Join of many jobs, on which loops and groups are built

@@ -119,6 +119,9 @@ func (c *computation) insist(fn func()) { insist(fn, c) }
 // Rethrow continues f in t.
 func (t *Task) Rethrow(f *Failure) { t.comp.rethrow(f) }
 
+// Caught is caught for a goroutine that works for t and runs no job.
+func (t *Task) Caught(value any) *Failure { return t.comp.caught(value) }
+
 // caught describes why the goroutine is unwinding. It is called from a
 // deferred function, with what recover returned there.
 func (c *computation) caught(value any) *Failure {

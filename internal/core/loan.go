@@ -19,7 +19,7 @@ type Loan struct {
 	lineage *idle.Lineage
 	seq     uint64 // the Task's, when it was lent
 	toDo    bool
-	shares  xsync.Int32
+	shares  shares
 
 	strays         xsync.Pointer[strayNode]
 	listed, pruned xsync.Int32 // nodes now, and after the last pruning
@@ -55,6 +55,7 @@ func (t *Task) own(fn func(own *Task), toDo bool) {
 	inner.seq, inner.Views, t.Views = t.seq, t.Views, nil
 	inner.lender, inner.base, inner.unobserved, l.toDo = l, inner.levels+1, t.unobserved, toDo
 	defer func() {
+		l.shares.end()
 		t.seq, t.Views = inner.seq, inner.Views
 		inner.end()
 		if t.reclaim(l); !returned && t.hasChildren(l.seq) {
@@ -126,6 +127,10 @@ func (l *Loan) borrow(t *Task, s *scope.Scope, fn func(*Task), failed func(*Fail
 	if s == t.scope {
 		s = &l.scope
 	}
+	if l.shares.only {
+		l.shares.borrowers.Add(1)
+		defer l.shares.borrowers.Add(-1)
+	}
 	own := c.newTask(l.lineage, by, false)
 	defer own.release(nil)
 	own.lender, own.base = l, own.levels+1
@@ -135,39 +140,6 @@ func (l *Loan) borrow(t *Task, s *scope.Scope, fn func(*Task), failed func(*Fail
 		defer l.forked()
 	}
 	own.Call(s, fn, failed)
-}
-
-// Share lends t until release is called, for work that goes on beside t's own
-// code, as an iterator's does. Shares of one Task may overlap, and end in any order.
-// The end of the task ends them all.
-func (t *Task) Share() (release func()) {
-	l := t.loan
-	if l == nil {
-		if t.worker == nil {
-			t.vet()
-		}
-		t.seq++
-		l = t.lend()
-		t.spare = nil
-	} else if l.shares.Load() == 0 {
-		return func() {} // the loan outlasts the caller
-	}
-	l.shares.Add(1)
-	return func() {
-		if l.shares.Add(-1) == 0 && t.loan == l {
-			t.reclaim(l)
-		}
-	}
-}
-
-// dropShares ends the loan of a task that is ending with shares not released.
-func (t *Task) dropShares() {
-	if l := t.loan; l != nil {
-		if l.shares.Swap(-1<<30) <= 0 {
-			t.Misused()
-		}
-		t.reclaim(l)
-	}
 }
 
 // openGate returns a gate that lets a fork on the lent Task run in place, if any.

@@ -1,0 +1,272 @@
+package stream
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/scope"
+)
+
+// maxChecked bounds the window in check mode, where each element has a goroutine.
+const maxChecked = 256
+
+// A reason says who has stopped a stage.
+type reason uint8
+
+const (
+	running reason = iota
+	consumerLeft
+	downstreamLeft // the consumer is the source of a stage that has stopped
+	taskEnded      // the consumer is suspended in iter.Pull
+	broken         // the computation has been given up
+)
+
+// A stage is the part of a window that does not depend on the elements' types.
+type stage struct {
+	Config
+	root     *core.Task // Task, or that of a computation opened for the stage; it is lent
+	share    core.Share
+	join     core.SetJoin // counts the jobs, and the stage until it stops
+	scope    scope.Scope  // of the function's tasks
+	cause    scope.Cause
+	ctx      context.Context // around the stage
+	endCtx   func()
+	serial   bool          // a job runs when it is offered, and there are no goroutines
+	checking bool          // check mode
+	drained  chan struct{} // closed when the stage has stopped and no job is left
+
+	depth  int  // the number of stages downstream
+	raised bool // the consumer has been given a failure of the function
+
+	failure atomic.Pointer[core.Failure] // the function's first
+	stuck   atomic.Bool                  // its source has been waited for in vain
+	leaving atomic.Bool                  // the consumer is in close
+
+	mu        sync.Mutex
+	stopped   reason
+	breakdown *core.Failure // if it is broken
+	closing   bool          // nothing more is to be read
+	failed    bool          // nothing more is to be started
+	coming    int           // jobs on offer, and workers that are about to look
+	finished  uint64        // elements
+	consumer  sleeper
+	reader    *reader // nil if the consumer reads
+	upstream  []*stage
+
+	// The source has no more, and this is why.
+	exhausted     bool
+	sourceErr     error
+	sourceFailure *core.Failure
+}
+
+// open starts the stage, unless it would feed one that has stopped.
+func (s *stage) open() bool {
+	down := downstream()
+	if down == nil {
+		s.start()
+		return true
+	}
+	down.mu.Lock()
+	defer down.mu.Unlock()
+	if down.stopped != running {
+		return false
+	}
+	if s.start(); !s.serial {
+		down.attach(s)
+	}
+	return true
+}
+
+func (s *stage) start() {
+	s.drained, s.consumer.bell, s.endCtx = make(chan struct{}), make(chan struct{}, 1), func() {}
+	if s.root = s.Task; s.root != nil {
+		s.root.Share(&s.share, func() {
+			s.shutDown(taskEnded)
+			s.share.Release()
+		})
+	} else {
+		var err error
+		if s.root, err = (&core.Entry{Pool: s.Pool, Func: s.Func}).Open(); err != nil {
+			panic(err)
+		}
+	}
+	s.checking = s.root.Settings().Isolate
+	s.serial = s.root.Runner() != nil && !s.checking
+	if workers := s.root.Workers(); s.Window < 1 {
+		s.Window = s.PerWorker * workers
+	}
+	if s.checking {
+		s.Window = min(s.Window, maxChecked)
+	}
+
+	around := s.root.Scope()
+	if s.Context != nil {
+		around, s.endCtx = scope.With(around, s.Context)
+	}
+	if s.ctx = context.Background(); !s.Inline {
+		s.ctx = around.Context()
+	}
+	s.scope.Init(around, &s.cause, nil)
+	s.scope.Unorder()
+	s.join.Init(s.root.Origin(), &s.scope, s)
+	if !s.serial {
+		go s.drain()
+	}
+}
+
+// drain is the life of the deputy. It works on the stage's jobs until it has stopped.
+func (s *stage) drain() {
+	defer close(s.drained)
+	defer func() {
+		if value := recover(); value != nil {
+			s.breakDown(s.root.Caught(value))
+		}
+		s.scope.End()
+		s.endCtx()
+	}()
+	// The workers have recorded every failure with its element.
+	core.Collect(nil, func(func(*core.Failure)) { s.join.Visit(nil) })
+}
+
+// sleep has the consumer wait for news. The stage is locked before and after.
+func (s *stage) sleep() { s.consumer.sleep(&s.mu, s.ctx.Done()) }
+
+func (s *stage) wakeConsumer() { s.consumer.wake() }
+
+// exhaust records the end of the source.
+func (s *stage) exhaust(failure *core.Failure) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.exhausted {
+		s.exhausted, s.sourceFailure = true, failure
+		s.wakeConsumer()
+	}
+}
+
+// cancel ends the context of the function's tasks.
+func (s *stage) cancel(cause error) {
+	if s.cause.Set(cause) {
+		s.scope.Stop()
+	}
+}
+
+func (s *stage) breakDown(f *core.Failure) {
+	s.mu.Lock()
+	if s.breakdown == nil {
+		s.breakdown = f
+	}
+	s.mu.Unlock()
+	s.stop(broken)
+}
+
+// stop has the workers and the reader end soon, and with them the stages upstream
+// that can yield an error. It waits for none of them.
+func (s *stage) stop(why reason) {
+	s.mu.Lock()
+	if s.stopped != running {
+		s.mu.Unlock()
+		return
+	}
+	s.stopped, s.closing = why, true
+	if s.wakeConsumer(); s.reader != nil {
+		s.reader.wake()
+	}
+	upstream := s.upstream // which no longer changes
+	s.mu.Unlock()
+	if !s.Inline {
+		s.cancel(context.Canceled)
+	}
+	for _, up := range upstream {
+		if !up.Inline {
+			up.stop(downstreamLeft)
+		}
+	}
+	if s.join.Done(); s.serial {
+		s.drain()
+	}
+}
+
+// shutDown stops the stage, and waits for all of it but a source that is stuck.
+func (s *stage) shutDown(why reason) {
+	s.stop(why)
+	<-s.drained
+	s.awaitSources()
+}
+
+// close ends the stage for the consumer.
+func (s *stage) close() {
+	s.leaving.Store(true)
+	s.shutDown(consumerLeft)
+	s.share.Release()
+	s.leaving.Store(false)
+	if f := s.failure.Load(); f != nil && s.Inline && !s.raised && s.stopped == consumerLeft {
+		s.raise(f)
+	}
+	if f := s.lastWords(); f != nil && s.stopped != taskEnded {
+		s.raiseAsItIs(f)
+	}
+}
+
+// raise continues a failure of the function in the consumer.
+func (s *stage) raise(f *core.Failure) {
+	if s.Task == nil {
+		s.Leave(f)
+	}
+	s.Task.Rethrow(f)
+}
+
+// raiseAsItIs continues a failure of the source, which is not a task.
+func (s *stage) raiseAsItIs(f *core.Failure) {
+	switch {
+	case s.Task != nil:
+		s.Task.Rethrow(f)
+	case f.Goexit:
+		runtime.Goexit()
+	}
+	panic(f.Value)
+}
+
+// Cancel implements core.Set.
+func (s *stage) Cancel(*core.Failure) {}
+
+// Close implements core.Set. A stage is ended by its Share, not by the implicit sync.
+func (s *stage) Close() {}
+
+// Retired implements core.Set.
+func (s *stage) Retired(*core.Task, bool) {}
+
+// A sleeper is a party that waits for news. Its fields are guarded by the stage's lock.
+type sleeper struct {
+	bell   chan struct{} // holds one
+	asleep bool
+	woken  bool // and has yet to run
+}
+
+// sleep waits to be woken, or for done, which may be nil.
+func (p *sleeper) sleep(locked *sync.Mutex, done <-chan struct{}) {
+	p.asleep = true
+	if locked.Unlock(); done == nil {
+		<-p.bell
+	} else {
+		select {
+		case <-p.bell:
+		case <-done:
+		}
+	}
+	locked.Lock()
+	p.asleep, p.woken = false, false
+}
+
+func (p *sleeper) wake() {
+	if !p.asleep {
+		return
+	}
+	p.asleep, p.woken = false, true
+	select {
+	case p.bell <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,344 @@
+package parfor_test
+
+import (
+	"context"
+	"iter"
+	goruntime "runtime"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/parfor"
+	"github.com/filch/filch/runtime"
+)
+
+// evens is plain code between two stages.
+func evens(in iter.Seq2[int, error]) iter.Seq2[int, error] {
+	return func(yield func(int, error) bool) {
+		for x, err := range in {
+			if (x%2 == 0 || err != nil) && !yield(x, err) {
+				return
+			}
+		}
+	}
+}
+
+func TestStreamFailsAsSerialCodeDoes(t *testing.T) {
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	fails := map[string]func(){"boom": func() { panic("boom") }, "Goexit": goruntime.Goexit}
+	inEachSetting(t, true, func(t *testing.T, s setting) {
+		for _, where := range []string{"source", "first", "second", "body", "cleanup"} {
+			for want, fail := range fails {
+				var (
+					running  occupancy
+					seen     []int
+					inside   any
+					how      any
+					returned bool
+				)
+				at := func(place string, x int) {
+					defer running.enter()()
+					if place == where && x >= 20 {
+						fail()
+					}
+				}
+				stage := func(place string) func(*forkjoin.Task, int) (int, error) {
+					return func(_ *forkjoin.Task, x int) (int, error) { at(place, x); return x, nil }
+				}
+				in := func(yield func(int, error) bool) {
+					defer func() { returned = true }()
+					for i := 0; ; i++ {
+						if at("source", i); !yield(i, nil) {
+							at("cleanup", 20)
+							return
+						}
+					}
+				}
+				run := func(t *testing.T) {
+					s.enter(t, func(task *forkjoin.Task) {
+						defer func() {
+							if inside = recover(); inside != nil {
+								panic(inside)
+							}
+						}()
+						first := parfor.Stream(task, in, stage("first"), parfor.Limit(4))
+						for x := range parfor.Stream(task, first, stage("second"), parfor.Limit(4)) {
+							if at("body", x); x == 20 {
+								break
+							}
+							seen = append(seen, x)
+						}
+					})
+				}
+				// With a real clock, a source that is starved of CPU would pass for stuck.
+				synctest.Test(t, func(t *testing.T) {
+					how = ending(func() { run(t) })
+					assert.True(t, returned, where)
+				})
+				assert.Equal(t, firstNaturals(20), seen, where)
+				assert.Zero(t, running.now.Load(), where)
+				if want == "Goexit" {
+					assert.Equal(t, want, how, where)
+					continue
+				}
+				ofFunction := where == "first" || where == "second"
+				if s.name != "nil" || !ofFunction {
+					assert.Equal(t, want, inside, where)
+				}
+				if s.name != "nil" || ofFunction {
+					require.IsType(t, new(forkjoin.PanicError), how, where)
+					assert.Equal(t, want, how.(*forkjoin.PanicError).Value, where)
+				}
+			}
+		}
+	})
+}
+
+func panicsAtThree(_ *forkjoin.Task, x int) (int, error) {
+	if x == 3 {
+		panic("boom")
+	}
+	return x, nil
+}
+
+func TestStreamKeepsThePanicsStack(t *testing.T) {
+	inEachSetting(t, true, func(t *testing.T, s setting) {
+		how := ending(func() {
+			s.enter(t, func(task *forkjoin.Task) {
+				drain(parfor.Stream(task, parfor.Stream(task, naturals(9), panicsAtThree), unchanged, parfor.Unordered()))
+			})
+		})
+		require.IsType(t, new(forkjoin.PanicError), how)
+		assert.Contains(t, string(how.(*forkjoin.PanicError).Stack), "panicsAtThree")
+	})
+}
+
+func TestStreamDropsWhatSerialCodeWouldNotReach(t *testing.T) {
+	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
+		failing := make(chan struct{})
+		assert.NotPanics(t, func() {
+			for range parfor.Stream(task, naturals(2), func(_ *forkjoin.Task, x int) (int, error) {
+				if x == 1 {
+					close(failing)
+					panic("too late")
+				}
+				return x, nil
+			}) {
+				arrive(t, failing, "the second element")
+				break
+			}
+		})
+	})
+}
+
+func TestLeavingAStreamCancelsEveryStage(t *testing.T) {
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
+		var running occupancy
+		all := pooltest.NewMeeting(t, 3)
+		hangAt := func(at int) func(*forkjoin.Task, int) (int, error) {
+			return func(task *forkjoin.Task, x int) (int, error) {
+				if x == at {
+					defer running.enter()()
+					task.Block(func() { all.Attend(); arrive(t, task.Context().Done(), "the end of the context") })
+				}
+				return x, nil
+			}
+		}
+		for range parfor.Stream(task, evens(parfor.Stream(task, naturals(-1), hangAt(5))), hangAt(2)) {
+			all.Attend()
+			break
+		}
+		assert.Zero(t, running.now.Load())
+	})
+}
+
+func TestStreamsErrorIsTheCause(t *testing.T) {
+	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
+		both := pooltest.NewMeeting(t, 2)
+		var cause error
+		_, errs := drain(parfor.Stream(task, naturals(2), func(task *forkjoin.Task, x int) (int, error) {
+			if task.Block(both.Attend); x == 0 {
+				return 0, errItem
+			}
+			arrive(t, task.Context().Done(), "the end of the context")
+			cause = context.Cause(task.Context())
+			return 0, task.Err()
+		}))
+		assert.Equal(t, []error{errItem}, errs)
+		assert.Equal(t, errItem, cause)
+	})
+}
+
+// inBubble runs test on pools of several sizes, with a clock that moves only when
+// every goroutine waits.
+func inBubble(t *testing.T, test func(*testing.T, *forkjoin.Task)) {
+	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
+		synctest.Test(t, func(t *testing.T) {
+			forkjoin.Run(func(task *forkjoin.Task, _ int) int { test(t, task); return 0 }, 0, forkjoin.On(p))
+		})
+	})
+}
+
+func TestLeavingAStreamWaitsForItsSource(t *testing.T) {
+	sources := map[string]func(task *forkjoin.Task, yield func(int, error) bool){
+		"slow to clean up": func(_ *forkjoin.Task, yield func(int, error) bool) {
+			naturals(-1)(yield)
+			time.Sleep(time.Hour)
+		},
+		"about to yield": func(_ *forkjoin.Task, yield func(int, error) bool) {
+			for yield(0, nil) {
+				time.Sleep(5 * time.Millisecond)
+			}
+		},
+		"in a call on the task": func(task *forkjoin.Task, yield func(int, error) bool) {
+			for yield(0, nil) {
+				parfor.For(task, 0, 2, func(int) { time.Sleep(time.Second) })
+			}
+		},
+	}
+	inBubble(t, func(t *testing.T, task *forkjoin.Task) {
+		for name, source := range sources {
+			for stages := 1; stages <= 3; stages++ {
+				returned := false
+				in := iter.Seq2[int, error](func(yield func(int, error) bool) { source(task, yield); returned = true })
+				for range stages {
+					in = evens(parfor.Stream(task, in, unchanged))
+				}
+				for range in {
+					break
+				}
+				assert.True(t, returned, "%s, %d stages", name, stages)
+			}
+		}
+	})
+}
+
+func TestLeavingAStreamLeavesAStuckSourceBehind(t *testing.T) {
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
+		stuck, returned := make(chan struct{}), make(chan struct{})
+		in := func(yield func(int, error) bool) {
+			defer close(returned)
+			if yield(0, nil) {
+				arrive(t, stuck, "the end of the loop")
+				assert.False(t, yield(1, nil))
+			}
+		}
+		for range parfor.Stream(task, evens(parfor.Stream(task, in, unchanged)), unchanged) {
+			break
+		}
+		assert.Equal(t, 45, sumBelow(task, 10))
+		close(stuck)
+		arrive(t, returned, "the source")
+	})
+}
+
+func TestLeavingAStreamEndsAMapSeqInItsSource(t *testing.T) {
+	inBubble(t, func(t *testing.T, task *forkjoin.Task) {
+		var running occupancy
+		slow := func(x int) int {
+			defer running.enter()()
+			time.Sleep(time.Second)
+			return x
+		}
+		in := func(yield func(int, error) bool) {
+			for x := range parfor.MapSeq(task, slices.Values(firstNaturals(1000)), 4, slow) {
+				if x == 0 && !yield(x, nil) {
+					return
+				}
+			}
+			t.Error("MapSeq came to an end")
+		}
+		for range parfor.Stream(task, in, unchanged) {
+			break
+		}
+		assert.Zero(t, running.now.Load())
+	})
+}
+
+func TestStreamsWorkThroughPull(t *testing.T) {
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	everywhere(t, func(t *testing.T, task *forkjoin.Task) {
+		viaTask := func(x int) int { return x + sumBelow(task, 3) - 3 }
+		left, stopLeft := iter.Pull2(parfor.Stream(task, naturals(-1), unchanged))
+		right, stopRight := iter.Pull(parfor.MapSeq(task, slices.Values(firstNaturals(100)), 0, viaTask))
+		third, stopThird := iter.Pull2(parfor.MapSeqErr(task, slices.Values(firstNaturals(100)), 1, func(x int) (int, error) { return viaTask(x), nil }))
+		for i := range 50 {
+			a, _, _ := left()
+			b, _ := right()
+			c, _, _ := third()
+			assert.Equal(t, []int{i, i, i, i}, []int{a, b, c, viaTask(i)})
+		}
+		stopLeft()
+		assert.Equal(t, 45, sumBelow(task, 10))
+		stopThird()
+		stopRight()
+		assert.Equal(t, 6, forkjoin.Spawn(task, sumBelow, 4).Sync())
+	})
+}
+
+func TestAnIteratorThatIsNeverStoppedEndsWithItsTask(t *testing.T) {
+	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
+	for _, mode := range []runtime.Mode{runtime.ModeFast, runtime.ModeEager, runtime.ModeSerial, runtime.ModeCheck} {
+		p := pooltest.New(t, 3, pooltest.Mode(mode))
+		for _, inLoop := range []bool{false, true} {
+			var (
+				running              occupancy
+				calls                atomic.Int32
+				next                 func() (int, bool)
+				stopFirst, stopOther func()
+			)
+			ctx, cancel := context.WithCancel(context.WithValue(t.Context(), contextKey("first"), true))
+			require.NoError(t, forkjoin.RunContext(ctx, func(task *forkjoin.Task) error {
+				fn := func(x int) int {
+					defer running.enter()()
+					calls.Add(1)
+					return x + sumBelow(task, 20)
+				}
+				pull := func(int) {
+					next, stopFirst = iter.Pull(parfor.MapSeq(task, slices.Values(firstNaturals(1000)), 0, fn))
+					next()
+					var other func() (int, error, bool)
+					other, stopOther = iter.Pull2(parfor.Stream(task, naturals(3), func(_ *forkjoin.Task, x int) (int, error) { return fn(x), nil }))
+					_, _, _ = other()
+				}
+				if inLoop {
+					parfor.For(task, 0, 1, pull)
+				} else {
+					pull(0)
+				}
+				return nil
+			}, forkjoin.On(p)))
+			before := calls.Load()
+			assert.Zero(t, running.now.Load())
+			cancel()
+
+			var ran atomic.Int32
+			assert.NoError(t, forkjoin.RunContext(t.Context(), func(task *forkjoin.Task) error {
+				var g forkjoin.Group
+				for range 10 {
+					g.Spawn(task, func(task *forkjoin.Task) error {
+						assert.Nil(t, task.Context().Value(contextKey("first")))
+						ran.Add(1)
+						return nil
+					})
+				}
+				return g.Sync(task)
+			}, forkjoin.On(p)))
+			assert.EqualValues(t, 10, ran.Load())
+			assert.PanicsWithValue(t, "parfor: an iterator was used after its task had ended", func() { next() })
+			assert.NotPanics(t, stopFirst)
+			assert.NotPanics(t, stopOther)
+			assert.Equal(t, before, calls.Load())
+		}
+	}
+}
