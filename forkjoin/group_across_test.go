@@ -36,3 +36,25 @@ func TestProducerAtTheLimitOutsideItsTasksComputation(t *testing.T) {
 		})
 	}
 }
+
+// The place that a task lent in Block has gone to one that keeps it until the
+// producer is done.
+func TestProducerAtTheLimitWithNobodyToStandIn(t *testing.T) {
+	finishChore(t, pooltest.New(t, 1), func(task *forkjoin.Task) {
+		var (
+			g             forkjoin.Group
+			ran           atomic.Int32
+			taken, finish = make(chan struct{}), make(chan struct{})
+		)
+		defer close(finish)
+		spawnChore(task, func(task *forkjoin.Task) { task.Block(func() { <-finish }) })
+		spawnChore(task, func(*forkjoin.Task) { close(taken); <-finish })
+		task.Block(func() { <-taken })
+		g.SetLimit(1)
+		for range 3 {
+			g.Spawn(task, groupChore(func(*forkjoin.Task) { ran.Add(1) }))
+		}
+		assert.NoError(t, g.Sync(task))
+		assert.EqualValues(t, 3, ran.Load())
+	})
+}

@@ -132,20 +132,17 @@ func (t *Task) Withdraw(j *Join, mark uint64) {
 }
 
 // extract moves the jobs of j from t's deque to the injector, where a child of j's
-// spawner can get at them without running the jobs in between. If one is set, it
-// returns the newest instead.
-func (t *Task) extract(j *Join, one bool) (newest *Job) {
+// spawner can get at them without running the jobs in between.
+func (t *Task) extract(j *Join) {
 	if j.more.worker != t.worker || j.Finished() {
-		return nil
+		return
 	}
 	var others []*Job
-	for newest = t.take(j.seq); newest != nil; newest = t.take(j.seq) {
-		if newest.Join != j {
-			others = append(others, newest)
-		} else if one {
-			break
+	for job := t.take(j.seq); job != nil; job = t.take(j.seq) {
+		if job.Join == j {
+			t.comp.inject(job)
 		} else {
-			t.comp.inject(newest)
+			others = append(others, job)
 		}
 	}
 	t.enter()
@@ -155,37 +152,17 @@ func (t *Task) extract(j *Join, one bool) (newest *Job) {
 	if t.leave(); len(others) > 0 {
 		t.comp.crew.Signal(t.lineage)
 	}
-	return newest
 }
 
-// Help runs one job of j that has not started, if the caller can get at one. t is
-// the caller's Task, or nil.
-func (j *Join) Help(t *Task) (helped bool) {
-	c := j.task.comp
-	if c.runner != nil {
+// Help runs one injected job of j, if there is one. t is the caller's Task, or nil.
+func (j *Join) Help(t *Task) bool {
+	if !j.Posted() {
 		return false
 	}
-	c.visit(t, func(own *Task, by account) {
-		var job *Job
-		if j.Posted() {
-			job = c.takeInjected(j)
-		} else if own != nil {
-			job = own.extract(j, true)
-		}
-		if helped = job != nil; helped {
-			job.lane = 0
-			c.execute(job, by, false)
-		}
-	})
-	return helped
-}
-
-// Lend calls wait with a place lent to j's computation, unless that is t's, which
-// Task.Block is for. t is the caller's Task, or nil.
-func (j *Join) Lend(t *Task, wait func()) {
-	if c := j.task.comp; c.runner == nil && (t == nil || t.comp != c) {
-		c.crew.Blocking(wait)
-	} else {
-		wait()
+	c := j.task.comp
+	job := c.takeInjected(j)
+	if job != nil {
+		c.visit(t, func(_ *Task, by account) { c.execute(job, by, false) })
 	}
+	return job != nil
 }

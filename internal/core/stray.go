@@ -90,7 +90,7 @@ func (j *Join) Visit(t *Task) *Failure {
 	} else {
 		c.visit(t, func(own *Task, by account) {
 			if own != nil {
-				own.extract(j, false)
+				own.extract(j)
 			}
 			c.wait(j, j.reach(), by)
 		})

@@ -17,9 +17,6 @@ type Latch struct {
 // Finished reports whether the count has reached zero.
 func (l *Latch) Finished() bool { return l.left.Load() < 0 }
 
-// Count returns the count.
-func (l *Latch) Count() int32 { return l.left.Load() + 1 }
-
 // Add counts one more job. The caller must hold a count already.
 func (l *Latch) Add() { xsync.Unordered(func() { l.left.Add(1) }) }
 
