@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
@@ -31,7 +32,11 @@ func (x *execution) fault(format string, args ...any) {
 	x.faults = append(x.faults, fmt.Sprintf(format, args...))
 }
 
-type enterKey struct{}
+// The keys of contexts' values, which are the nodes that made them.
+type (
+	enterKey struct{}
+	givenKey struct{}
+)
 
 func (x *execution) run(t *forkjoin.Task, n *node) uint64 {
 	if n.runs++; n.runs > 1 {
@@ -43,6 +48,12 @@ func (x *execution) run(t *forkjoin.Task, n *node) uint64 {
 	}
 	if enter, _ := t.Context().Value(enterKey{}).(*node); enter != n.enter {
 		x.fault("%v has the context of %v, not of %v", n, enter, n.enter)
+	}
+	if given, _ := t.Context().Value(givenKey{}).(*node); given != n.given {
+		x.fault("%v has the context given to %v, not to %v", n, given, n.given)
+	}
+	if ct := (*core.Task)(t); t != nil {
+		n.lent, n.quick = ct.Lent(), ct.Quick()
 	}
 	n.running, n.doomed = true, t.Err() != nil
 	defer func() { n.running = false }()
@@ -73,7 +84,7 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 	case opCancel:
 		n.target.cancel()
 	case opEmit:
-		n.target.reducer.Update(t, func(ids []int) []int { return append(ids, n.id) })
+		n.target.emit(t, n.id)
 	case opSeq:
 		for _, kid := range n.kids {
 			value = mix(value, x.run(t, kid))
@@ -104,6 +115,19 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 		defer x.sealForked(n.kids...)
 		a, b := forkjoin.Join(t, x.forked, n.kids[0], n.kids[1])
 		return mix(mix(0, a), b)
+	case opJoinErr:
+		defer x.sealForked(n.kids...)
+		var a, b uint64
+		a, b, n.err = forkjoin.JoinErr(t, x.forkedJoinErr, n.kids[0], n.kids[1])
+		return mix(mix(0, a), b)
+	case opEach:
+		defer x.sealForked(n.kids...)
+		forkjoin.Each(t, x.forkedEach, n.kids...)
+		return valuesOf(n.kids)
+	case opEachErr:
+		defer x.sealForked(n.kids...)
+		n.err = forkjoin.EachErr(t, x.forkedEachErr, n.kids...)
+		return valuesOf(n.kids)
 	case opDo:
 		return x.do(t, n)
 	case opSpawn:
@@ -111,11 +135,15 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 	case opGroup:
 		return x.group(t, n)
 	case opAdd:
-		x.add(t, n.target, n.member)
-	case opFor, opForErr:
+		n.target.group.Spawn(t, func(t *forkjoin.Task) error { return x.runErr(t, n.member) })
+	case opFor, opForErr, opMapErr, opForTask:
 		return x.loop(t, n)
 	}
 	return value
+}
+
+func (n *node) emit(t *forkjoin.Task, id int) {
+	n.reducer.Update(t, func(ids []int) []int { return append(ids, id) })
 }
 
 // Sizes of an opWork that do not spin.
@@ -159,7 +187,7 @@ func fib(t *forkjoin.Task, n int) uint64 {
 // fine leaves thieves some work and forks quickly, so that the body's forks
 // may run in place.
 func (x *execution) fine(t *forkjoin.Task, n *node) uint64 {
-	var spare [4]forkjoin.Future[int, uint64]
+	spare := make([]forkjoin.Future[int, uint64], n.stock)
 	for i := range spare {
 		spare[i] = forkjoin.Spawn(t, fib, 1)
 	}
@@ -191,22 +219,52 @@ func valuesOf(nodes []*node) (value uint64) {
 	return value
 }
 
+// sealGiven is seal for kids that were given a task. What they leave unsynced on the
+// outer one belongs to that, and may outlast them.
+func (x *execution) sealGiven(kids []*node) {
+	for _, kid := range kids {
+		x.seal(!kid.outer || kid.inPlace, kid)
+	}
+}
+
 func (x *execution) do(t *forkjoin.Task, n *node) uint64 {
-	defer x.seal(true, n.kids...)
+	defer x.sealGiven(n.kids)
 	fns := make([]func(*forkjoin.Task), len(n.kids))
 	for i, kid := range n.kids {
-		fns[i] = func(t *forkjoin.Task) { x.run(t, kid) }
+		fns[i] = func(own *forkjoin.Task) {
+			if kid.inPlace = own == t; kid.outer {
+				own = t
+			}
+			x.run(own, kid)
+		}
 	}
 	forkjoin.Do(t, fns...)
 	return valuesOf(n.kids)
 }
 
+// forEachKid calls fork for the index of each kid, in the way that n.via says.
+func forEachKid(t *forkjoin.Task, n *node, fork func(i int)) {
+	switch n.via {
+	case opFor:
+		parfor.For(t, 0, len(n.kids), fork)
+	case opDo:
+		fns := make([]func(*forkjoin.Task), len(n.kids))
+		for i := range fns {
+			fns[i] = func(*forkjoin.Task) { fork(i) }
+		}
+		forkjoin.Do(t, fns...)
+	default:
+		for i := range n.kids {
+			fork(i)
+			n.spawned++
+		}
+	}
+	n.spawned = len(n.kids)
+}
+
 func (x *execution) spawn(t *forkjoin.Task, n *node) uint64 {
 	futures := make([]forkjoin.Future[*node, uint64], len(n.kids))
-	for i, kid := range n.kids {
-		futures[i] = forkjoin.Spawn(t, x.forked, kid)
-		n.spawned++
-	}
+	forEachKid(t, n, func(i int) { futures[i] = forkjoin.Spawn(t, x.forked, n.kids[i]) })
 	value := x.run(t, n.body)
 	for _, i := range n.order {
 		value = mix(value, x.sync(futures[i], n.kids[i]))
@@ -227,43 +285,35 @@ func (x *execution) sync(f forkjoin.Future[*node, uint64], kid *node) uint64 {
 	return value
 }
 
-func (x *execution) add(t *forkjoin.Task, group, member *node) {
-	group.group.Spawn(t, func(t *forkjoin.Task) error { return x.runErr(t, member) })
+// produce adds a task to the group n from outside it, where a limit holds it back.
+func (x *execution) produce(t *forkjoin.Task, n *node, task func(*forkjoin.Task) error) {
+	n.group.Spawn(t, func(t *forkjoin.Task) error {
+		defer n.unfinished.add(-1)
+		defer x.occupy(n)()
+		return task(t)
+	})
+	// Tasks that are skipped never count down, but then there is an error.
+	if count := n.unfinished.add(1); n.limit > 0 && count > n.limit && n.group.Err() == nil {
+		x.fault("%v has %d unfinished, past its limit", n, count)
+	}
 }
 
 func (x *execution) group(t *forkjoin.Task, n *node) uint64 {
-	if n.looped {
-		parfor.For(t, 0, len(n.kids), func(i int) { x.add(t, n, n.kids[i]) })
-	} else {
-		for _, kid := range n.kids {
-			x.add(t, n, kid)
-		}
+	n.group.SetLimit(n.limit)
+	for range n.stock {
+		x.produce(t, n, func(*forkjoin.Task) error { return nil })
 	}
+	forEachKid(t, n, func(i int) {
+		x.produce(t, n, func(t *forkjoin.Task) error { return x.runErr(t, n.kids[i]) })
+	})
 	value := x.run(t, n.body)
-	if n.leave {
+	if n.early = n.group.Err(); n.leave {
 		return value
 	}
 	defer x.seal(true, n.kids...)
 	defer x.seal(true, n.added...)
-	n.err = n.group.Sync(t)
+	if n.err = n.group.Sync(t); n.group.Err() != nil {
+		x.fault("%v has the error %v after Sync", n, n.group.Err())
+	}
 	return mix(value, valuesOf(n.kids))
-}
-
-func (x *execution) loop(t *forkjoin.Task, n *node) uint64 {
-	// What the bodies leave unsynced belongs to t, and may outlast the loop.
-	defer x.seal(false, n.kids...)
-	n.items = make([]byte, n.size)
-	stride := n.stride()
-	body := func(i int) error {
-		if n.items[i]++; i%stride != 0 {
-			return nil
-		}
-		return x.runErr(t, n.kids[i/stride])
-	}
-	if n.op == opForErr {
-		n.err = parfor.ForErr(t, 0, n.size, body, parfor.Grain(n.grain))
-	} else {
-		parfor.For(t, 0, n.size, func(i int) { _ = body(i) }, parfor.Grain(n.grain))
-	}
-	return valuesOf(n.kids)
 }

@@ -13,7 +13,7 @@ type taskKind int
 
 const (
 	ownTask  taskKind = iota
-	lentTask          // the outer task of a loop
+	lentTask          // the outer task of a loop or a Do
 	nilTask
 )
 
@@ -24,13 +24,21 @@ type place struct {
 	safe     bool // it may neither panic nor exit
 	nextLock int
 	groups   []*node // those whose tasks it is inside
+	contexts []*node // those whose context it may cancel
 	enter    *node
+	given    *node
 	gather   *node
 }
 
 // child returns the place of one of n tasks forked at p.
 func (p place) child(n int) place {
 	p.task, p.budget = ownTask, p.budget/n
+	return p
+}
+
+// lent returns the place of one of n functions that use p's task as the outer one.
+func (p place) lent(n int) place {
+	p.task, p.budget, p.gather = max(p.task, lentTask), p.budget/n, nil
 	return p
 }
 
@@ -43,6 +51,7 @@ func (p place) outside(task taskKind) place {
 type generator struct {
 	*rand.Rand
 	nodes int
+	long  bool // it may make the long runs of forks that open a gate
 	// How likely a leaf is to panic, exit or cancel, and a task to return an error.
 	panics, exits, cancels, errors float64
 	// A program leans towards a few ops, so that they often meet each other.
@@ -51,19 +60,21 @@ type generator struct {
 
 var innerOps = []op{
 	opSeq, opRecover, opBlock, opLock, opFine, opNil, opEnter, opGather,
-	opJoin, opDo, opSpawn, opGroup, opAdd, opFor, opForErr,
+	opJoin, opJoinErr, opEach, opEachErr, opDo, opSpawn, opGroup, opAdd,
+	opFor, opForErr, opMapErr, opForTask,
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
-func generate(r *rand.Rand) *node {
+func generate(r *rand.Rand, long bool) *node {
 	g := &generator{
 		Rand:    r,
+		long:    long,
 		panics:  pick(r, 0, 0, 0.02, 0.15),
 		exits:   pick(r, 0, 0, 0, 0, 0, 0.03),
 		cancels: pick(r, 0, 0, 0.03),
 		errors:  pick(r, 0, 0.05, 0.3),
-		ops:     append(slices.Clone(innerOps), opJoin, opSpawn, opSpawn, opGroup),
+		ops:     append(slices.Clone(innerOps), opJoin, opSpawn, opSpawn, opGroup, opGroup, opFine, opFine),
 	}
 	for range r.IntN(5) {
 		g.ops = append(g.ops, slices.Repeat([]op{pick(r, innerOps...)}, 6)...)
@@ -82,7 +93,7 @@ func (g *generator) node(p place) *node {
 	}
 	for {
 		switch o := pick(g.Rand, g.ops...); {
-		case o == opFine && p.task != ownTask:
+		case o == opFine && p.task == nilTask:
 		case o == opAdd && len(p.groups) == 0:
 		case o == opLock && p.nextLock == lockCount:
 		default:
@@ -97,7 +108,7 @@ func (g *generator) leafOp(p place) op {
 		return opPanic
 	case !p.safe && g.chance(g.exits):
 		return opGoexit
-	case p.enter != nil && g.chance(g.cancels):
+	case len(p.contexts) > 0 && g.chance(g.cancels):
 		return opCancel
 	case p.gather != nil && g.chance(0.7):
 		return opEmit
@@ -117,7 +128,7 @@ func (g *generator) nodesAt(n int, p place) []*node {
 
 func (g *generator) fill(o op, p place) *node {
 	g.nodes++
-	n := &node{id: g.nodes, op: o, enter: p.enter, errs: g.chance(g.errors)}
+	n := &node{id: g.nodes, op: o, enter: p.enter, given: p.given, errs: g.chance(g.errors)}
 	p.budget--
 	width := 1 + g.IntN(4)
 	if g.chance(0.1) {
@@ -132,7 +143,7 @@ func (g *generator) fill(o op, p place) *node {
 	case opFib:
 		n.size = 2 + g.IntN(12)
 	case opCancel:
-		n.target = p.enter
+		n.target = pick(g.Rand, p.contexts...)
 	case opEmit:
 		n.target = p.gather
 	case opSeq:
@@ -145,22 +156,27 @@ func (g *generator) fill(o op, p place) *node {
 		p.nextLock = n.size + 1
 		n.body = g.node(p)
 	case opFine:
-		n.size = pick(g.Rand, 40, 40, 40, 1100)
+		if n.size, n.stock = 2, 2; g.long {
+			n.size, n.stock = pick(g.Rand, 40, 40, 100, 300), pick(g.Rand, 4, 4, 4, 4, 40, 40, 40, 1100)
+		}
 		n.body = g.node(p)
 	case opNil:
+		p.given = nil
 		n.body = g.node(p.outside(nilTask))
 	case opEnter:
 		n.size = pick(g.Rand, 0, 0, 0, 0, 1, 2, 3)
 		p = p.outside(ownTask)
-		p.enter = n
+		p.enter, p.contexts = n, append(slices.Clip(p.contexts), n)
 		n.body = g.node(p)
 	case opGather:
 		p.task, p.gather = ownTask, n
 		n.body = g.node(p)
-	case opJoin:
+	case opJoin, opJoinErr:
 		n.kids = g.nodesAt(2, p.child(2))
-	case opDo:
+	case opEach, opEachErr:
 		n.kids = g.nodesAt(width, p.child(width))
+	case opDo:
+		g.fillOwnOrOuter(n, width, p.child(width), p.lent(width))
 	case opSpawn:
 		g.fillSpawn(n, width, p)
 	case opGroup:
@@ -169,15 +185,47 @@ func (g *generator) fill(o op, p place) *node {
 		i := g.IntN(len(p.groups))
 		n.target = p.groups[i]
 		p.task, p.groups, p.gather = ownTask, p.groups[:i+1], nil
+		p.given = n.target.given
 		n.member = g.node(p)
 		n.target.added = append(n.target.added, n.member)
-	case opFor, opForErr:
-		n.size = width * pick(g.Rand, 1, 1, 1, 7, 300/width+1, 5000/width+1)
-		n.grain = pick(g.Rand, 0, 0, 0, 1, 5, 1000)
-		p.task, p.budget, p.gather = max(p.task, lentTask), p.budget/width, nil
-		n.kids = g.nodesAt(width, p)
+	case opFor, opForErr, opMapErr, opForTask:
+		g.fillLoop(n, width, p)
 	}
 	return n
+}
+
+// fillOwnOrOuter makes kids that are given a task, of which some use the outer one.
+func (g *generator) fillOwnOrOuter(n *node, width int, own, outer place) {
+	share := pick(g.Rand, 0, 0, 0.5, 1)
+	for range width {
+		if outer.task != nilTask && g.chance(share) {
+			kid := g.node(outer)
+			kid.outer, n.kids = true, append(n.kids, kid)
+		} else {
+			n.kids = append(n.kids, g.node(own))
+		}
+	}
+}
+
+func (g *generator) fillLoop(n *node, width int, p place) {
+	n.size = width * pick(g.Rand, 1, 1, 1, 7, 300/width+1, 5000/width+1)
+	n.grain, n.limit = pick(g.Rand, 0, 0, 0, 1, 5, 1000), pick(g.Rand, 0, 0, 0, 1, 2, 3, 20)
+	if n.op != opFor {
+		n.keepGoing, n.hasContext = g.chance(0.3), g.chance(0.3)
+		n.expired = n.hasContext && g.chance(0.1)
+	}
+	if n.hasContext {
+		p.contexts = append(slices.Clip(p.contexts), n)
+	}
+	if n.op != opForTask {
+		n.kids = g.nodesAt(width, p.lent(width))
+		return
+	}
+	own := p.child(width)
+	if n.target = p.gather; n.hasContext {
+		own.given = n
+	}
+	g.fillOwnOrOuter(n, width, own, p.lent(width))
 }
 
 func (g *generator) fillSpawn(n *node, width int, p place) {
@@ -195,6 +243,9 @@ func (g *generator) fillSpawn(n *node, width int, p place) {
 			n.kids[k] = g.node(kid)
 		}
 	} else {
+		if n.via = pick(g.Rand, "", "", "", "", opFor, opDo); n.via != "" {
+			kid.safe, kid.gather = true, nil // so that every Spawn returns
+		}
 		n.kids = g.nodesAt(width, kid)
 		if g.chance(0.3) {
 			n.order = n.order[:g.IntN(width)]
@@ -204,8 +255,12 @@ func (g *generator) fillSpawn(n *node, width int, p place) {
 }
 
 func (g *generator) fillGroup(n *node, width int, p place) {
-	n.looped, n.leave = g.chance(0.2), p.task != nilTask && g.chance(0.2)
+	n.via, n.leave = pick(g.Rand, "", "", "", "", "", opFor, opFor, opDo), p.task != nilTask && g.chance(0.2)
+	if n.limit = pick(g.Rand, 0, 0, 0, 1, 2, 5); g.long && g.chance(0.05) {
+		n.stock = 1100
+	}
 	kid := p.child(width + 1)
+	kid.safe = kid.safe || n.via == opDo // a Do in place would panic in the place of Sync
 	kid.groups, kid.gather = append(slices.Clip(p.groups), n), nil
 	n.kids = g.nodesAt(width, kid)
 	g.fillMiddle(n, width, p)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 )
 
@@ -88,7 +87,7 @@ func (in *interpreter) settle(f *frame, n *node, o outcome) outcome {
 	return outcome{value: value, panics: o.panics}
 }
 
-// forked interprets a child of Spawn, Join or Do.
+// forked interprets a child of Spawn, Join or Each.
 func (in *interpreter) forked(f *frame, n *node) outcome {
 	if f != nil && n.orphaned() {
 		return in.eval(f, n)
@@ -126,17 +125,26 @@ func (in *interpreter) perform(f *frame, n *node) (o outcome) {
 	case opGather:
 		o = in.task(f.context(), n.body).left(f == nil)
 		in.expect(o.failed() || slices.Equal(n.gathered, in.emitted[n]), n, "gathered %v, want %v", n.gathered, in.emitted[n])
-	case opJoin, opDo:
+	case opJoin, opEach, opJoinErr, opEachErr:
 		for _, kid := range n.kids {
 			o.join(in.forked(f, kid))
 		}
+		if !o.failed() && (n.op == opJoinErr || n.op == opEachErr) {
+			in.expectLowestError(f, n)
+			o.skipped = nil
+		}
+	case opDo:
+		return in.do(f, n)
 	case opSpawn:
 		return in.spawn(f, n)
 	case opGroup:
 		return in.group(f, n)
 	case opAdd:
+		if n.target.limit > 0 && !n.returned { // at the limit, the member is part of its adder
+			return outcome{panics: in.memberOutcome(in.scopes[n.target], n.member).panics}
+		}
 		in.member(in.scopes[n.target], n.member)
-	case opFor, opForErr:
+	case opFor, opForErr, opMapErr, opForTask:
 		return in.loop(f, n)
 	}
 	return o
@@ -153,6 +161,20 @@ func (in *interpreter) expectError(n *node, s *scope, errs []error, skipped bool
 	default:
 		in.expect(len(errs) == 0 && !skipped && !n.doomed, n, "returned no error")
 	}
+}
+
+// expectLowestError checks the error of a JoinErr or EachErr that did not panic.
+func (in *interpreter) expectLowestError(f *frame, n *node) {
+	in.expectNoneRan(n, n.kids...)
+	var want error
+	switch i := slices.IndexFunc(n.kids, func(kid *node) bool { return kid.runs == 0 || kid.errs }); {
+	case i < 0:
+	case n.kids[i].runs == 0:
+		want, in.sawCancel[n.kids[i]] = context.Canceled, f.context()
+	default:
+		want = n.kids[i]
+	}
+	in.expect(errors.Is(n.err, want), n, "returned %v, want %v", n.err, want)
 }
 
 func (in *interpreter) expectNoneRan(n *node, kids ...*node) {
@@ -200,15 +222,20 @@ func (in *interpreter) spawn(f *frame, n *node) outcome {
 }
 
 func (in *interpreter) member(s *scope, n *node) uint64 {
-	o := in.task(s, n)
+	o := in.memberOutcome(s, n)
 	s.members.join(o)
+	return o.value
+}
+
+func (in *interpreter) memberOutcome(s *scope, n *node) outcome {
+	o := in.task(s, n)
 	if o.skipped != nil {
 		in.sawCancel[n] = s
 	} else if n.errs && n.returned {
 		s.errs = append(s.errs, n)
 	}
 	s.cancelled = s.cancelled || o.failed() || len(s.errs) > 0
-	return o.value
+	return o
 }
 
 func (in *interpreter) group(f *frame, n *node) outcome {
@@ -227,41 +254,7 @@ func (in *interpreter) group(f *frame, n *node) outcome {
 	o.join(outcome{value: values, panics: s.members.panics}.left(f == nil))
 	if !o.failed() {
 		in.expectError(n, s.outer, s.errs, s.members.skipped != nil)
-	}
-	return o
-}
-
-func (in *interpreter) loop(f *frame, n *node) (o outcome) {
-	// What the bodies leave unsynced goes to the task that was lent, unless the
-	// loop that it was lent to fails.
-	if lender := f; f != nil && !f.lent {
-		f = &frame{scope: f.scope, unsynced: map[*node]outcome{}, lent: true}
-		defer func() {
-			if o.failed() {
-				o = in.settle(f, n, o)
-			} else {
-				maps.Copy(lender.unsynced, f.unsynced)
-			}
-		}()
-	}
-	var errs []error
-	for _, kid := range n.kids {
-		if kid.runs == 0 {
-			o.join(outcome{})
-			continue
-		}
-		if o.join(in.eval(f, kid).left(f == nil)); kid.errs {
-			errs = append(errs, kid)
-		}
-	}
-	in.expect(slices.Max(n.items) <= 1, n, "ran an item twice")
-	switch skipped := slices.Min(n.items) == 0; {
-	case o.failed():
-	case n.op == opForErr:
-		in.expectNoneRan(n, n.kids...)
-		in.expectError(n, f.context(), errs, skipped)
-	default:
-		in.expect(!skipped, n, "skipped an item")
+		in.expect(n.early == nil || errors.Is(n.err, n.early), n, "returned %v after Err had returned %v", n.err, n.early)
 	}
 	return o
 }

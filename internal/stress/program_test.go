@@ -13,44 +13,60 @@ const (
 	opFib     op = "fib"     // fib(size), with a fork at every call
 	opPanic   op = "panic"   // panic with the node
 	opGoexit  op = "goexit"  // runtime.Goexit
-	opCancel  op = "cancel"  // cancel the context of target, an opEnter
+	opCancel  op = "cancel"  // cancel the context of target
 	opEmit    op = "emit"    // append to the reducer of target, an opGather
 	opSeq     op = "seq"     // the kids in turn
 	opRecover op = "recover" // body, and recover
 	opBlock   op = "block"   // body inside t.Block
 	opLock    op = "lock"    // body with mutex number size held
-	opFine    op = "fine"    // body after size very fine forks
+	opFine    op = "fine"    // body after size very fine forks, beside stock unsynced ones
 	opNil     op = "nil"     // body on a nil task
 	opEnter   op = "enter"   // body in RunContext, with Limit(size)
 	opGather  op = "gather"  // body in parfor.Gather
 	opJoin    op = "join"    // two kids
+	opJoinErr op = "joinerr" // two kids
+	opEach    op = "each"    // any number of kids
+	opEachErr op = "eacherr" // any number of kids
 	opDo      op = "do"      // any number of kids
 	opSpawn   op = "spawn"   // spawn the kids, run body, sync those in order
-	opGroup   op = "group"   // add the kids, run body, sync unless leave is set
+	opGroup   op = "group"   // add stock idle tasks and the kids, run body, sync unless leave is set
 	opAdd     op = "add"     // add member to target, an opGroup around it
 	opFor     op = "for"     // size items, among them the kids, on the outer t
 	opForErr  op = "forerr"  // the same with parfor.ForErr
+	opMapErr  op = "maperr"  // the same with parfor.MapErr
+	opForTask op = "fortask" // the same with parfor.ForTask; other items append to target, if any
 )
 
 // A node is a statement of a program, and the record of its one execution.
 type node struct {
-	id     int
-	op     op
-	size   int
-	grain  int
-	kids   []*node
-	body   *node
-	order  []int
-	leave  bool // of a group: never sync it
-	looped bool // of a group: add the kids from the bodies of a loop
-	errs   bool // return the node as an error, where an error is wanted
+	id    int
+	op    op
+	size  int
+	stock int
+	kids  []*node
+	body  *node
+	order []int
+	via   op   // of a spawn or group: fork the kids from an opFor or opDo, on the outer t
+	leave bool // of a group: never sync it
+	outer bool // use the outer t, and not the one that Do or ForTask gives
+	errs  bool // return the node as an error, where an error is wanted
+	options
 
 	target *node
 	member *node   // of an opAdd
 	added  []*node // of a group: the members of the opAdds that name it
 	enter  *node   // the opEnter whose context it runs under, if any
+	given  *node   // the innermost whose option Context it runs under, if any
 
 	record
+}
+
+// options are those of a loop. A group has a limit too.
+type options struct {
+	grain, limit int
+	keepGoing    bool
+	hasContext   bool
+	expired      bool // that context is done from the start
 }
 
 // Error lets a node stand for its own error or panic.
@@ -90,10 +106,12 @@ func (n *node) list(b *strings.Builder, depth int, role string) {
 		}
 	}
 	note(n.size != 0, " size=%d", n.size)
-	note(n.grain != 0, " grain=%d", n.grain)
+	note(n.stock != 0, " stock=%d", n.stock)
+	note(n.options != options{}, " %+v", n.options)
 	note(n.op == opSpawn, " order=%v spawned=%d", n.order, n.spawned)
 	note(n.leave, " leave")
-	note(n.looped, " looped")
+	note(n.via != "", " via=%s", n.via)
+	note(n.outer, " outer")
 	note(n.errs, " errs")
 	note(n.target != nil, " target=%v", n.target)
 	note(n.inPlace, " [in place]")

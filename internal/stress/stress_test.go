@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -22,6 +23,7 @@ var (
 	length    = flag.Duration("stress.time", 0, "how long to run (default 2s, or 300ms with -short)")
 	firstSeed = flag.Uint64("stress.seed", 1, "the seed of the first round, or 0 for a random one")
 	repeat    = flag.Bool("stress.repeat", false, "give every round the same seed")
+	patience  = flag.Duration("stress.patience", pooltest.Patience, "how long a round may take before it counts as a hang")
 )
 
 // minRounds run however slow the machine is.
@@ -55,7 +57,20 @@ func TestStress(t *testing.T) {
 		}
 		// Short runs are also for emulators, where no fork may be quick enough.
 		assert.True(t, seen["in place"] > 0 || testing.Short(), "no fork ran in place")
+		for _, o := range forks {
+			assert.True(t, seen[gateName(o, false)]+seen[gateName(o, true)] > 0 || testing.Short(), "no %s met an open gate", o)
+		}
 	}
+}
+
+// forks are the ops that ask the gate.
+var forks = []op{opSpawn, opJoin, opJoinErr, opEach, opEachErr, opDo, opGroup, opFor, opForTask}
+
+func gateName(o op, lent bool) string {
+	if lent {
+		return "open gate, lent task: " + string(o)
+	}
+	return "open gate: " + string(o)
 }
 
 func randomConfig(r *rand.Rand) runtime.Config {
@@ -79,7 +94,7 @@ func randomConfig(r *rand.Rand) runtime.Config {
 func round(t *testing.T, seed uint64, seen map[string]int) {
 	r := rand.New(rand.NewPCG(seed, 0))
 	config := randomConfig(r)
-	watchdog := time.AfterFunc(pooltest.Patience, func() {
+	watchdog := time.AfterFunc(*patience, func() {
 		debug.SetTraceback("all")
 		panic(fmt.Sprintf("seed %d hangs on %+v", seed, config))
 	})
@@ -93,7 +108,7 @@ func round(t *testing.T, seed uint64, seen map[string]int) {
 	for range pick(r, 1, 1, 2, 5) {
 		batch := make([]*execution, 4)
 		for i := range batch {
-			batch[i] = &execution{root: generate(r), pool: pool, locks: &locks}
+			batch[i] = &execution{root: generate(r, config.Mode == runtime.ModeFast), pool: pool, locks: &locks}
 		}
 		programs = append(programs, batch...)
 		callers.Go(func() {
@@ -145,6 +160,9 @@ func (x *execution) check(seen map[string]int) []string {
 		seen[string(n.op)] += n.runs
 		if n.inPlace && fast {
 			seen["in place"]++
+		}
+		if n.quick && slices.Contains(forks, n.op) {
+			seen[gateName(n.op, n.lent)]++
 		}
 	})
 	if ran[opGoexit] == 0 {
