@@ -100,10 +100,10 @@ func (f *frame[A, R]) sync(id uint64) (R, error) {
 }
 
 // discard puts away a frame that was taken back.
-func (f *frame[A, R]) discard() {
+func (f *frame[A, R]) discard(t *core.Task) {
 	var noArg A
 	f.callee, f.arg = callee[A, R]{}, noArg
-	f.Release()
+	t.Discard(&f.Frame)
 }
 
 // pair runs c on a and on b, after Direct. It skips b after an error, unless that has
@@ -127,13 +127,13 @@ func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
 	}
 	if f.TakeBack(id) == nil {
 		y, later := f.sync(id)
-		ct.Unguard(&guard)
+		guard.End()
 		if err == nil {
 			err = later
 		}
 		return x, y, err
 	}
-	f.discard()
+	f.discard(ct)
 	if mark = ct.Mark(); c.plain != nil {
 		y = c.plain(t, b)
 	} else if err == nil {
@@ -142,6 +142,6 @@ func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
 	if ct.Mark() != mark {
 		ct.Settle(mark)
 	}
-	ct.Unguard(&guard)
+	guard.End()
 	return x, y, err
 }

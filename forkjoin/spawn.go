@@ -90,7 +90,7 @@ func await[A, R any](f *frame[A, R], id uint64) R {
 		return result
 	}
 	fn, arg := f.plain, f.arg
-	f.discard()
+	f.discard(ct)
 	guard := ct.Guard()
 	defer ct.Unwind(&guard)
 	mark := ct.Mark()
@@ -98,6 +98,6 @@ func await[A, R any](f *frame[A, R], id uint64) R {
 	if ct.Mark() != mark {
 		ct.Settle(mark)
 	}
-	ct.Unguard(&guard)
+	guard.End()
 	return result
 }

@@ -87,8 +87,11 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 		defer by.lane.Detach()
 		defer by.lane.Root(e.Func)()
 	}
-	t := &c.root
-	t.begin(c.pool.newWorker(), nil, by, false)
+	t, start := &c.root, grain.Fresh
+	if c.crew.Width() == 1 || c.crew.Site.Guess() == grain.Tiny {
+		start = grain.Alone
+	}
+	t.begin(c.pool.newWorker(), nil, by, start)
 	defer t.release(nil)
 	t.Call(s, fn, func(f *Failure) { failure = earlier(failure, f) })
 	returned = true
@@ -149,18 +152,18 @@ func (c *computation) interrupt(reach idle.Reach) {
 }
 
 // newTask returns a Task with an empty deque.
-func (c *computation) newTask(lineage *idle.Lineage, by account, stolenJob bool) *Task {
+func (c *computation) newTask(lineage *idle.Lineage, by account, start grain.Start) *Task {
 	w := c.pool.newWorker()
 	if w.task == nil || w.task.comp != c {
 		w.task = &Task{comp: c}
 	}
-	w.task.begin(w, lineage, by, stolenJob)
+	w.task.begin(w, lineage, by, start)
 	return w.task
 }
 
-func (t *Task) begin(w *worker, lineage *idle.Lineage, by account, stolenJob bool) {
+func (t *Task) begin(w *worker, lineage *idle.Lineage, by account, start grain.Start) {
 	w.account, w.helping = by, false
-	w.gauge.Reset(t.comp.adaptive(), stolenJob)
+	w.gauge.Reset(t.comp.allowed(start))
 	t.worker, t.lineage, t.quick, t.gate = w, lineage, &w.gauge.Gate, &w.gauge.Gate
 	t.unobserved = t.comp.runner == nil && by.lane == nil
 	if r := t.comp.runner; r != nil {
@@ -169,6 +172,14 @@ func (t *Task) begin(w *worker, lineage *idle.Lineage, by account, stolenJob boo
 }
 
 func (c *computation) adaptive() bool { return c.runner == nil && !c.pool.set.Eager }
+
+// allowed returns start, unless every fork is to be published.
+func (c *computation) allowed(start grain.Start) grain.Start {
+	if !c.adaptive() {
+		return grain.Eager
+	}
+	return start
+}
 
 // release empties t's deque and ends t. All that can be left are more jobs of the
 // Set whose job t ran, which is that of ran, and jobs added to a Set further out.

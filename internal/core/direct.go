@@ -14,15 +14,16 @@ func (t *Task) plain() bool {
 }
 
 // TakeBack withdraws the child that f was when its ID was id, and returns its
-// spawner. The caller empties the frame, and calls Release at once. If TakeBack returns
+// spawner. The caller empties the frame, and calls Discard at once. If TakeBack returns
 // nil, it has changed nothing.
 func (f *Frame) TakeBack(id uint64) *Task {
 	j := &f.join
 	t := j.task
-	if f.id != id || j.state != pending || t.newest != j || !t.plain() || j.scope != t.scope || j.before != nil {
+	if f.id != id || j.state != pending || t.newest != j || !t.plain() || j.scope != t.scope || j.before != nil ||
+		t.busy || t.comp.crew.Aborted() {
 		return nil
 	}
-	t.enter()
+	t.busy = true
 	if job := t.pop(j.seq); job != &f.job {
 		if job != nil {
 			t.pushBack(job)
@@ -39,42 +40,43 @@ func (f *Frame) TakeBack(id uint64) *Task {
 	return t
 }
 
-// Release ends a TakeBack or a Sync.
-func (f *Frame) Release() {
-	if t := f.join.task; f.join.state != stray {
-		f.shelve()
-		t.Leave()
-	}
+// Discard ends a TakeBack.
+func (t *Task) Discard(f *Frame) {
+	f.shelve()
+	t.busy = false
 }
 
 // A Guard covers the direct calls of a published fork. Unlike those of a fork in
 // place, they leave nothing running if they fail.
 type Guard struct {
-	mark  uint64
-	depth int32
-	ended bool
+	worker *worker // nil once it has ended
+	mark   uint64
+	depth  int32
 }
 
-// Guard begins such calls. The caller defers Unwind, and ends with Unguard.
+// Guard begins such calls. The caller defers Unwind, and ends with Guard.End.
 func (t *Task) Guard() Guard {
-	g := &t.entered().gauge
-	g.Depth++
-	return Guard{mark: t.seq, depth: g.Depth - 1}
+	w := t.worker
+	if w == nil {
+		panic(misusePanic)
+	}
+	w.gauge.Depth++
+	return Guard{worker: w, mark: t.seq, depth: w.gauge.Depth - 1}
 }
 
-// Unguard ends g.
-func (t *Task) Unguard(g *Guard) {
-	gauge := &t.entered().gauge
-	gauge.Depth, g.ended = g.depth, true
+// End ends g.
+func (g *Guard) End() {
+	gauge := &g.worker.gauge
+	gauge.Depth, g.worker = g.depth, nil
 	gauge.TookBack()
 }
 
 // Unwind abandons the children spawned under g, unless that has ended.
 func (t *Task) Unwind(g *Guard) {
-	if g.ended || t.worker == nil {
+	if g.worker == nil {
 		return
 	}
-	if t.worker.gauge.Depth = g.depth; t.hasChildren(g.mark) {
+	if g.worker.gauge.Depth = g.depth; t.hasChildren(g.mark) {
 		t.comp.rethrow(t.abandon(g.mark, t.comp.caught(recover())))
 	}
 }

@@ -65,8 +65,12 @@ func (t *Task) Spawn(f *Frame) {
 		t.Misused()
 	}
 	f.join.place(t, t.scope)
-	t.enlist(&f.join)
-	t.publish(&f.job)
+	if t.enlist(&f.join); t.comp.runner != nil {
+		t.publish(&f.job)
+		return
+	}
+	t.push(&f.job)
+	t.signal(1)
 }
 
 // Sync waits for the child that f was when its ID was id. If the child failed,
@@ -110,6 +114,14 @@ func (f *Frame) stale(id uint64) {
 		panic("forkjoin: Sync of a Future whose spawning task has ended. If it has not, then " + misuse)
 	}
 	panic("forkjoin: Sync of a Future that was already synced, or whose spawning task has ended")
+}
+
+// Release ends a Sync.
+func (f *Frame) Release() {
+	if t := f.join.task; f.join.state != stray {
+		f.shelve()
+		t.Leave()
+	}
 }
 
 // Leave ends a Fork, and puts its frames back on their shelf.

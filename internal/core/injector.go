@@ -39,7 +39,7 @@ func (c *computation) inject(job *Job) {
 	in, j := c.injector.Load(), job.Join
 	if in == nil {
 		in = new(injector)
-		if in.gauge.Reset(c.adaptive(), false); !c.injector.CompareAndSwap(nil, in) {
+		if in.gauge.Reset(c.allowed(grain.Fresh)); !c.injector.CompareAndSwap(nil, in) {
 			in = c.injector.Load()
 		}
 	}

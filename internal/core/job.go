@@ -1,6 +1,7 @@
 package core
 
 import (
+	"github.com/filch/filch/internal/grain"
 	"github.com/filch/filch/internal/idle"
 	"github.com/filch/filch/internal/scope"
 	"github.com/filch/filch/internal/views"
@@ -91,9 +92,9 @@ func (t *Task) enlist(j *Join) {
 		j.older.newer = j
 	}
 	t.newest = j
-	if j.set() != nil {
+	if j.more != nil && j.more.set != nil {
 		t.level.sets++
-		t.setGate()
+		t.gate = grain.Closed
 	}
 	if t.Views != nil {
 		j.before, t.Views = t.Views, nil

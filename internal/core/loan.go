@@ -89,7 +89,7 @@ func (t *Task) lend() *Loan {
 	}
 	l.scope.Init(t.scope, nil, nil)
 	l.scope.Unorder()
-	l.gauge.Reset(t.comp.adaptive(), false)
+	l.gauge.Reset(t.comp.allowed(grain.Fresh))
 	l.seq, l.before, l.outer = t.seq, t.quick, t.Lender()
 	t.loan, t.gate = l, grain.Closed
 	t.leave()
@@ -131,7 +131,7 @@ func (l *Loan) borrow(t *Task, s *scope.Scope, fn func(*Task), failed func(*Fail
 		l.shares.borrowers.Add(1)
 		defer l.shares.borrowers.Add(-1)
 	}
-	own := c.newTask(l.lineage, by, false)
+	own := c.newTask(l.lineage, by, grain.Fresh)
 	defer own.release(nil)
 	own.lender, own.base = l, own.levels+1
 	if gate := l.openGate(); gate != nil {

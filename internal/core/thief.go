@@ -2,7 +2,6 @@ package core
 
 import (
 	"math/rand/v2"
-	"time"
 
 	"github.com/filch/filch/internal/grain"
 	"github.com/filch/filch/internal/idle"
@@ -19,7 +18,8 @@ type thief struct {
 	reach  idle.Reach // what it may run
 	random rand.PCG
 	steals uint32
-	job    *Job // the one found
+	job    *Job         // the one found
+	from   *grain.Gauge // of the deque that it was in, if any
 }
 
 func (c *computation) newThief(awaits *Join, reach idle.Reach, by account) *thief {
@@ -55,15 +55,12 @@ func (c *computation) Help() {
 	}
 	var pause grain.Pause
 	for th.find() {
-		var start time.Duration
-		searched := th.Rounds > 1
-		if searched {
-			start = xsync.Now()
-		}
-		if th.execute(); searched {
-			if d := pause.After(xsync.Now() - start); d > 0 {
-				th.Rest(d)
-			}
+		start, from := xsync.Now(), th.from
+		th.from = nil
+		th.execute()
+		// With no search there are more jobs, and a larger one may lie behind them.
+		if d := pause.After(xsync.Now() - start); d > 0 && (from != nil && from.Decline() || th.Rounds > 1) {
+			th.Rest(d)
 		}
 	}
 }
@@ -118,7 +115,7 @@ func (th *thief) steal(victim *worker) bool {
 		}
 		j, c := job.Join, job.Join.task.comp
 		if c == th.comp && (j == th.awaits || th.reach.Covers(j.lineage)) {
-			th.job = job
+			th.job, th.from = job, &victim.gauge
 			th.steals++
 			return true
 		}
@@ -166,7 +163,7 @@ func (c *computation) execute(job *Job, by account, helping bool) {
 	j := job.Join
 	defer j.Done()
 	defer c.pool.set.Observer.Stolen(by.lane, job.lane, job.Body, j.scope)()
-	t := c.newTask(j.lineage.Child(&j.Latch), by, true)
+	t := c.newTask(j.lineage.Child(&j.Latch), by, grain.Stolen)
 	t.worker.helping = helping
 	defer t.release(j)
 	t.run(job, nil)

@@ -69,8 +69,8 @@ func (t *Task) pushBack(job *Job) {
 	if job.Loan != nil {
 		job.Loan.pushed(job.Weight)
 	}
-	held := w.gauge.Stock()
-	if w.gauge.Pushed(job.Weight); w.queue.Push(job, held) {
+	w.gauge.Pushed(job.Weight)
+	if d := w.queue.Bare(); (d == nil || !d.PushBottom(job)) && w.queue.Push(job, w.gauge.Stock()-job.Weight) {
 		w.overflows++
 	}
 }
@@ -100,7 +100,12 @@ func (t *Task) pop(seq uint64) *Job {
 	if w.slot == nil {
 		return nil
 	}
-	job := w.queue.Pop()
+	var job *Job
+	if d := w.queue.Bare(); d != nil {
+		job = d.PopBottom()
+	} else {
+		job = w.queue.Pop()
+	}
 	if job == nil {
 		w.slot.Store(nil)
 		w.slot = nil

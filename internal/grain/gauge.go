@@ -43,6 +43,8 @@ func (g *Gate) Close() {
 //     of spawns take nothing back, and are published.
 //   - A loop of spawns has published ampleStock jobs. Thieves may then take half
 //     before the gate closes, so that the stock is refilled in one go.
+//   - There are minStock jobs, and a thief has declined them as too small.
+//   - No thief is expected, there is a job, and the owner has taken one back.
 //   - Published jobs are nested maxDepth deep, and each costs stack.
 const (
 	minStock   = 2
@@ -54,10 +56,13 @@ const (
 	minStreak, stolenStreak, maxStreak = 16, 64, 256
 
 	slowFork = 8 * time.Microsecond * xsync.Slowdown
+
+	answerTime = 2 * time.Microsecond * xsync.Slowdown
+	maxPolls   = 128 // in case the clock is coarse
 )
 
-// A Gauge keeps the Gate of one stock of jobs. Only Stolen and the Gate's methods
-// are for thieves.
+// A Gauge keeps the Gate of one stock of jobs. Only Stolen, Decline and the Gate's
+// methods are for thieves.
 type Gauge struct {
 	Gate
 	closeAt xsync.Uint32 // the value of stolen at which a thief closes the gate
@@ -65,6 +70,7 @@ type Gauge struct {
 	// Depth is how many published jobs the owner is inside.
 	Depth   int32
 	enabled bool
+	alone   bool // no thief is expected, and none has come
 	paused  bool // only the stock is lacking, and it has not run out
 	streak  int32
 	needed  int32
@@ -73,16 +79,28 @@ type Gauge struct {
 	first   uint32        // stolen, at Reset
 	since   time.Duration // when the timed part of the streak began
 
-	_      cpu.CacheLinePad
-	stolen xsync.Uint32 // weight
+	_        cpu.CacheLinePad
+	stolen   xsync.Uint32 // weight
+	declined xsync.Bool
 }
 
-// Reset forgets the evidence. Unless it is enabled, the gate never opens.
-func (g *Gauge) Reset(enabled, stolenJob bool) {
+// A Start is what is known of a stock before its first job.
+type Start uint8
+
+// The starts.
+const (
+	Eager  Start = iota // the gate never opens
+	Fresh               // nothing
+	Stolen              // it is that of a stolen job
+	Alone               // no thief is expected
+)
+
+// Reset forgets the evidence.
+func (g *Gauge) Reset(start Start) {
 	g.Close()
-	g.enabled, g.paused, g.streak, g.needed, g.Depth = enabled, false, 0, minStreak, 0
+	g.enabled, g.alone, g.paused, g.streak, g.needed, g.Depth = start != Eager, start == Alone, false, 0, minStreak, 0
 	g.seen = g.stolen.Load()
-	if g.first = g.seen; stolenJob {
+	if g.first = g.seen; start == Stolen {
 		g.needed = stolenStreak
 	}
 }
@@ -97,8 +115,8 @@ func (g *Gauge) Pushed(weight uint32) { g.pushed += weight }
 // Popped counts a job that the owner has withdrawn.
 func (g *Gauge) Popped(weight uint32) {
 	g.pushed -= weight
-	if stock := g.Stock(); stock < minStock {
-		g.paused = stock > 0 && (g.paused || g.Open())
+	if stock := g.Stock(); stock == 0 || stock < minStock && !g.alone {
+		g.paused = (stock > 0 || g.alone) && (g.paused || g.Open())
 		g.Close()
 	}
 }
@@ -108,6 +126,18 @@ func (g *Gauge) Stolen(weight uint32) {
 	if stolen := g.stolen.Add(weight); g.Open() && int32(stolen-g.closeAt.Load()) >= 0 {
 		g.Close()
 	}
+}
+
+// Decline is for a thief that would rather leave these jobs to their owner. It
+// reports whether the owner agrees, by forking again within answerTime. One that does
+// not has come to larger work, and its jobs must be stolen to get at that.
+func (g *Gauge) Decline() (agreed bool) {
+	g.Close()
+	g.declined.Store(true)
+	defer g.declined.Store(false)
+	for start, poll := xsync.Now(), 0; !g.Open() && poll < maxPolls && xsync.Now()-start < answerTime; poll++ {
+	}
+	return g.Open()
 }
 
 // Forked follows the publication of a fork.
@@ -120,7 +150,8 @@ func (g *Gauge) Forked() {
 func (g *Gauge) weighStock() {
 	stolen := g.stolen.Load()
 	switch stock := g.pushed - stolen; {
-	case g.paused && stolen == g.seen && stock >= minStock, g.Depth >= maxDepth:
+	case g.paused && stolen == g.seen && (stock >= minStock || g.alone), g.Depth >= maxDepth,
+		stock >= minStock && g.declined.Load():
 		g.open(stolen, 1)
 	case int32(stock)-g.Depth >= ampleStock: // a descent leaves a job at each level
 		g.open(stolen, ampleStock/2)
@@ -138,9 +169,13 @@ func (g *Gauge) weighStreak() {
 	const untimed = minStreak / 2 // so that a few forks never read the clock
 	stolen := g.stolen.Load()
 	if stolen != g.seen {
-		g.seen, g.paused, g.streak, g.needed = stolen, false, 0, min(2*g.needed, maxStreak)
+		g.seen, g.alone, g.paused, g.streak, g.needed = stolen, false, false, 0, min(2*g.needed, maxStreak)
 	}
 	switch g.streak = min(g.streak+1, 1<<20); {
+	case g.alone:
+		if g.paused = true; g.pushed != stolen {
+			g.open(stolen, 1)
+		}
 	case g.streak == untimed:
 		g.since = xsync.Now()
 	case g.streak >= g.needed && g.pushed-stolen >= minStock:

@@ -7,27 +7,30 @@ import (
 )
 
 const (
-	// A steal costs its victim several cache misses, and if the victim is waiting
-	// for the job, about tinyJob.
-	tinyJob  = time.Microsecond * xsync.Slowdown
-	maxPause = 64 * time.Microsecond
+	// A steal costs its victim several cache misses and a new job, or if the victim
+	// is waiting for the job, its delay: about stealCost.
+	stealCost = time.Microsecond * xsync.Slowdown
+	maxPause  = 64 * time.Microsecond
+	// One large job pays for at most this much in small ones.
+	firstCredit, maxCredit = 8 * stealCost, 256 * stealCost
 )
 
-// A Pause keeps a thief from slowing down a victim whose jobs are not worth
-// stealing.
-type Pause struct{ length time.Duration }
+// A Pause keeps a thief from slowing down a victim whose jobs are, on the whole, not
+// worth stealing.
+type Pause struct {
+	credit time.Duration // less firstCredit
+	length time.Duration
+}
 
-// After returns how long to wait after a job that had to be searched for and
-// took elapsed.
+// After returns how long to wait after a job that took elapsed.
 func (p *Pause) After(elapsed time.Duration) time.Duration {
-	if elapsed <= 0 || elapsed > tinyJob {
-		p.length = 0
+	if elapsed <= 0 { // a coarse clock
 		return 0
 	}
-	// A few small jobs among larger ones cost no pause.
-	p.length = min(2*p.length+tinyJob/16, maxPause)
-	if p.length < tinyJob {
+	if p.credit = min(p.credit+elapsed-stealCost, maxCredit); p.credit >= -firstCredit {
+		p.length = p.length / 2
 		return 0
 	}
+	p.credit, p.length = -firstCredit, min(2*p.length+stealCost, maxPause)
 	return p.length
 }

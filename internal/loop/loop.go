@@ -12,7 +12,6 @@ import (
 type loop struct {
 	join core.SetJoin
 	plan
-	own     Range
 	spawner *core.Task
 	loan    *core.Loan // whose stock its jobs count in
 	blocks  grain.Blocks
@@ -26,11 +25,15 @@ func Run(t *core.Task, r *Range) {
 	if r.Grain < 1 {
 		r.Grain = t.Settings().Grain
 	}
-	var (
-		p    plan
-		next uint32
-	)
-	if p.init(r); t.Lent() {
+	lent := t.Lent()
+	if w := t.Watch(); lent && r.Grain < 1 && r.Piece == nil && t.Quick() {
+		// A nested loop is usually this one call.
+		if r.Lo = r.call(t, r.Lo, r.Hi, w); r.Lo == r.Hi {
+			return
+		}
+	}
+	p, next := newPlan(r), uint32(0)
+	if lent {
 		if next = p.inPlace(t); next == p.units {
 			return
 		}
@@ -57,8 +60,7 @@ func On(t *core.Task, r *Range) {
 
 // publish runs r from the unit first on.
 func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
-	l := &loop{own: *r, spawner: t, loan: t.Lender()}
-	l.init(&l.own)
+	l := &loop{plan: newPlan(r), spawner: t, loan: t.Lender()}
 	l.join.Init(t.Origin(), t.Scope(), l)
 	l.plan.join = &l.join.Join
 	if lane := t.Lane(); lane != nil {
@@ -68,7 +70,7 @@ func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
 		l.order = new(order)
 		defer l.order.collect(t)
 	}
-	defer func() { l.own = Range{} }() // a deque may keep a job long after it was stolen
+	defer func() { l.Range = Range{} }() // a deque may keep a job long after it was stolen
 
 	var (
 		site  grain.Site

@@ -50,7 +50,7 @@ func (r *Range) guessed() uint64 {
 // A plan cuts a range into chunks, which are single items unless it has a grain,
 // and groups those into at most maxUnits units, which workers take.
 type plan struct {
-	*Range
+	Range
 	chunks       uint64
 	size, longer uint64 // each chunk has size items, the first longer one more
 	perUnit      uint64 // chunks
@@ -58,9 +58,9 @@ type plan struct {
 	join         *core.Join // nil while the loop runs in place
 }
 
-func (p *plan) init(r *Range) {
+func newPlan(r *Range) plan {
 	n := r.Length()
-	p.Range, p.chunks, p.size, p.perUnit = r, n, 1, 1
+	p := plan{Range: *r, chunks: n, size: 1, perUnit: 1}
 	if r.Grain > 1 {
 		p.chunks = (n-1)/uint64(r.Grain) + 1
 		p.size, p.longer = n/p.chunks, n%p.chunks
@@ -69,6 +69,7 @@ func (p *plan) init(r *Range) {
 		p.perUnit = (p.chunks-1)/maxUnits + 1
 		p.units = uint32((p.chunks-1)/p.perUnit + 1)
 	}
+	return p
 }
 
 // chunk returns the first chunk of a unit, and index the first item of a chunk.

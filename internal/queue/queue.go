@@ -37,7 +37,7 @@ type Queue[T any] struct {
 
 type tier[T any] struct {
 	stealDeque[T]
-	abp      *deque.ABP[T] // the same deque, if it is one, for calls that are not dynamic
+	abp      *deque.ABP[T] // the same deque, if it is one and this is the first tier
 	older    *tier[T]
 	newer    xsync.Pointer[tier[T]]
 	slots    int // in this tier and the older ones
@@ -74,13 +74,14 @@ func (q *Queue[T]) Init(kind Kind, size int) {
 	}
 }
 
+// Bare returns an ABP deque that stands for the whole queue, if there is one. The
+// owner may pop from it, and push until it is full, at less cost.
+func (q *Queue[T]) Bare() *deque.ABP[T] { return q.newest.abp }
+
 // Push adds the newest item and reports whether it overflowed. The queue holds
 // at most held items. Thieves may find it empty meanwhile, so the caller must
 // wake them afterwards.
 func (q *Queue[T]) Push(item *T, held uint32) bool {
-	if d := q.newest.abp; d != nil && d.PushBottom(item) {
-		return false
-	}
 	if q.newest.overflow || !q.newest.PushBottom(item) {
 		if held < uint32(q.newest.slots/2) {
 			q.compact()
@@ -127,9 +128,6 @@ func (q *Queue[T]) after(t *tier[T]) *tier[T] {
 // Pop takes the newest item. When it finds none, the queue lets go of all that
 // were stolen.
 func (q *Queue[T]) Pop() *T {
-	if d := q.newest.abp; d != nil { // only the first tier has it
-		return d.PopBottom()
-	}
 	for t := q.newest; ; t, q.newest = t.older, t.older {
 		if item := t.PopBottom(); item != nil || t.older == nil {
 			return item
