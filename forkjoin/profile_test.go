@@ -101,6 +101,15 @@ func TestMeasureIsExactOnKnownPrograms(t *testing.T) {
 	}
 }
 
+func TestHandingOutALoopsPiecesAddsNothingToItsSpan(t *testing.T) {
+	c := new(testClock)
+	p := forkjoin.MeasureWith(c.read, func(t *forkjoin.Task) {
+		c.cost = time.Microsecond // only now, so that it is not known as overhead
+		parfor.For(t, 0, 1000, func(int) {})
+	})
+	assert.Less(t, p.Span, 10*time.Microsecond)
+}
+
 func TestMeasureReturnsTheResultAndPanics(t *testing.T) {
 	result, p := forkjoin.Measure(fib, 15)
 	assert.Equal(t, 610, result)

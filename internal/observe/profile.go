@@ -54,10 +54,15 @@ func (p *profiler) tick() {
 // Start runs a job at once, as a path that begins some steals away.
 func (p *profiler) Start(t *core.Task, job *core.Job) {
 	steals := 1
-	if piece, ok := job.Body.(interface{ Siblings() int }); ok {
+	piece, inLoop := job.Body.(interface{ Siblings() int })
+	if inLoop {
 		steals = bits.Len(uint(piece.Siblings() - 1)) // a loop spreads by halving
 	}
-	p.tick()
+	if _, follows := p.ends[job.Join]; inLoop && follows {
+		p.last = p.clock() // only a profile hands out pieces one by one
+	} else {
+		p.tick()
+	}
 	p.Forks++
 	j, parent := job.Join, path{p.Span, p.Burdened}
 	p.Burdened += time.Duration(steals) * StealCost
