@@ -12,7 +12,7 @@ func MinFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) E {
 	if len(s) == 0 {
 		panic("parfor: MinFunc of an empty slice")
 	}
-	return extreme(t, s, cmp, false)
+	return extreme(t, s, cmp, minimum)
 }
 
 // MaxFunc is like [MinFunc], for the greatest element. Of several, it too
@@ -21,10 +21,18 @@ func MaxFunc[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) int) E {
 	if len(s) == 0 {
 		panic("parfor: MaxFunc of an empty slice")
 	}
-	return extreme(t, s, cmp, true)
+	return extreme(t, s, cmp, maximum)
 }
 
-func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, greatest bool) E {
+// An extremum is the end of an order that is wanted.
+type extremum int
+
+const minimum, maximum extremum = 0, -1
+
+// prefers reports whether a comparison is negative, for a minimum, or positive.
+func (e extremum) prefers(order int) bool { return order^int(e) < int(e) }
+
+func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, want extremum) E {
 	var all stretches[E]
 	lendFor(cmp, uint64(len(s)), t, func(t *forkjoin.Task) {
 		all.first.state = s[0]
@@ -35,16 +43,12 @@ func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, greatest bool
 				best.state = s[lo]
 				lo++
 			}
-			if greatest {
-				lo += raiseSome(&best.state, s[lo:hi], cmp, w)
-			} else {
-				lo += lowerSome(&best.state, s[lo:hi], cmp, w)
-			}
+			lo += improveSome(&best.state, s[lo:hi], cmp, want, w)
 			best.extend(lo)
 			return lo
 		}, nil)
 		for _, other := range all.others {
-			if order := cmp(other.state, all.first.state); greatest && order > 0 || !greatest && order < 0 {
+			if want.prefers(cmp(other.state, all.first.state)) {
 				all.first.state = other.state
 			}
 		}
@@ -52,28 +56,38 @@ func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, greatest bool
 	return all.first.state
 }
 
-// lowerSome lowers *least to the elements of s until w fires, and returns how many
-// it has seen.
-func lowerSome[E any](least *E, s []E, cmp func(a, b E) int, w core.Watch) int {
-	for i := range s {
-		if cmp(s[i], *least) < 0 {
-			*least = s[i]
+// improveSome sets *best to each better element of s, until w fires, and returns how
+// many it has seen. It is unrolled as mapSome is.
+func improveSome[E any](best *E, s []E, cmp func(a, b E) int, want extremum, w core.Watch) int {
+	i := 0
+	for ; i+2 < len(s); i += 3 {
+		three := (*[3]E)(s[i:])
+		if want.prefers(cmp(three[0], *best)) {
+			*best = three[0]
+		}
+		if w.Fired() {
+			return i + 1
+		}
+		if want.prefers(cmp(three[1], *best)) {
+			*best = three[1]
+		}
+		if w.Fired() {
+			return i + 2
+		}
+		if want.prefers(cmp(three[2], *best)) {
+			*best = three[2]
+		}
+		if w.Fired() {
+			return i + 3
+		}
+	}
+	for ; i < len(s); i++ {
+		if want.prefers(cmp(s[i], *best)) {
+			*best = s[i]
 		}
 		if w.Fired() {
 			return i + 1
 		}
 	}
-	return len(s)
-}
-
-func raiseSome[E any](greatest *E, s []E, cmp func(a, b E) int, w core.Watch) int {
-	for i := range s {
-		if cmp(s[i], *greatest) > 0 {
-			*greatest = s[i]
-		}
-		if w.Fired() {
-			return i + 1
-		}
-	}
-	return len(s)
+	return i
 }

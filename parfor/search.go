@@ -11,7 +11,7 @@ import (
 // firstStretch is how many elements a search looks at in its first loop. Each
 // further loop is four times as long, so that the blocks it skips after a match
 // cost little beside the elements before the match.
-const firstStretch = 1024
+const firstStretch = 1 << 14
 
 // IndexFunc returns the first index i for which f(s[i]) is true, or -1 if there
 // is none. It calls f in parallel, at most once for each element and roughly
@@ -40,14 +40,15 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	found.limit.Store(int64(len(s)))
 	found.match.Store(int64(len(s)))
 	block := func(_ *core.Task, lo, hi int, w core.Watch) int {
-		i, matched := searchSome(s[:hi], lo, f, &found.limit, w)
+		next, matched := searchSome(s[:hi], lo, f, &found.limit, w)
 		if !matched {
-			return i
+			return next
 		}
-		if lowerTo(&found.match, int64(i)); !first {
-			i = 0
+		at := int64(next - 1)
+		if lowerTo(&found.match, at); !first {
+			at = 0
 		}
-		lowerTo(&found.limit, int64(i))
+		lowerTo(&found.limit, at)
 		return hi
 	}
 	lendFor(f, uint64(len(s)), t, func(t *forkjoin.Task) {
@@ -63,15 +64,28 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	return -1
 }
 
-// searchSome returns the index of the first match from s[i] on. Without one it returns
-// where w stopped it, or len(s) at limit, which may fall meanwhile.
+// searchSome calls f from s[i] on, until a match or until w fires, and returns the
+// index after. At limit, which may fall meanwhile, it returns len(s). It is unrolled
+// as mapSome is.
 func searchSome[E any](s []E, i int, f func(E) bool, limit *atomic.Int64, w core.Watch) (next int, matched bool) {
-	for ; i < len(s) && int64(i) < limit.Load(); i++ {
-		if f(s[i]) {
-			return i, true
+	for ; i <= len(s)-4 && int64(i+3) < limit.Load(); i += 4 {
+		four := (*[4]E)(s[i:])
+		if matched = f(four[0]); matched || w.Fired() {
+			return i + 1, matched
 		}
-		if w.Fired() {
-			return i + 1, false
+		if matched = f(four[1]); matched || w.Fired() {
+			return i + 2, matched
+		}
+		if matched = f(four[2]); matched || w.Fired() {
+			return i + 3, matched
+		}
+		if matched = f(four[3]); matched || w.Fired() {
+			return i + 4, matched
+		}
+	}
+	for ; i < len(s) && int64(i) < limit.Load(); i++ {
+		if matched = f(s[i]); matched || w.Fired() {
+			return i + 1, matched
 		}
 	}
 	return len(s), false
