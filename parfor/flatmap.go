@@ -77,17 +77,29 @@ func appendSome[T, U any](b *buffers[U], xs []T, fn func([]U, T) []U, w core.Wat
 
 // concat is slices.Concat in parallel.
 func concat[E any](t *forkjoin.Task, chunks [][]E) []E {
+	n := 0
+	for _, chunk := range chunks {
+		n += len(chunk)
+	}
+	out := unzeroed[E](n)
+	eachPart(t, chunks, func(part []E, at int) { copy(out[at:], part) })
+	return out
+}
+
+// eachPart sweeps over the chunks, laid end to end. It calls body with each part of a
+// chunk and its place in the whole.
+func eachPart[E any](t *forkjoin.Task, chunks [][]E, body func(part []E, at int)) {
 	starts := make([]int, len(chunks))
 	for i, chunk := range chunks {
 		starts[i] = len(chunk)
 	}
-	out := unzeroed[E](Offsets(t, starts))
-	sweep(t, len(out), func(lo, hi int) {
+	sweep(t, Offsets(t, starts), func(lo, hi int) {
 		for i := chunkAt(starts, lo); lo < hi; i++ {
-			lo += copy(out[lo:hi], chunks[i][lo-starts[i]:])
+			part := chunks[i][lo-starts[i] : min(hi-starts[i], len(chunks[i]))]
+			body(part, lo)
+			lo += len(part)
 		}
 	})
-	return out
 }
 
 // chunkAt returns the last index whose start is at most at.

@@ -244,3 +244,12 @@ func TestSortEqualsSlicesForStrings(t *testing.T) {
 		})
 	}
 }
+
+// Measure sees parallelism only where there are forks. Each stripe and each bucket
+// must be one, however few workers there are.
+func TestMeasureSeesThePiecesOfASort(t *testing.T) {
+	s := makeKeys("random", 1<<19, 1)
+	_, p := forkjoin.Measure(func(task *forkjoin.Task, s []int64) int { Sort(task, s); return 0 }, s)
+	assert.True(t, slices.IsSorted(s))
+	assert.Greater(t, p.Forks, uint64(len(s)/bucketLen+len(s)/sweepLen))
+}

@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/sorting"
 )
 
@@ -19,49 +20,51 @@ import (
 // leaves s as it was if key panics.
 //
 // It sorts by radix as [Sort] does, which is several times quicker than
-// [SortFunc]. It needs a key and 8 bytes for each element, and a copy of s.
+// [SortFunc]. It needs a key and 8 bytes for each element, and a copy of s. If the
+// elements hold no pointers, a long copy lies over the other two.
 func SortByKey[S ~[]E, E any, K cmp.Ordered](t *forkjoin.Task, s S, key func(E) K) {
 	if len(s) == 0 {
 		return
 	}
 	lendFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
-		keys := Map(t, s, key)
-		if ascending(t, keys) == len(s) {
-			return
+		m := newKeySpace[E, K](len(s))
+		itemsFor(key, t, 0, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
+			return lo + mapSome(m.keys[lo:hi], s[lo:hi], key, w)
+		}, nil)
+		if !sortEasyKeys(t, s, m.keys, m.elements) {
+			index := sorting.IndexFor(len(s))
+			sweep(t, len(s), func(lo, hi int) { sorting.Number(m.tags[lo:hi], lo) })
+			kernelsFor(reflect.TypeFor[K]()).order(t, unsafe.Pointer(&m.keys[0]), m.tags, index)
+			m.permute(t, s, index)
 		}
-		tags := unzeroed[uint64](len(s))
-		index := sorting.IndexFor(len(s))
-		sweep(t, len(s), func(lo, hi int) { sorting.Number(tags[lo:hi], lo) })
-		kernelsFor(reflect.TypeFor[K]()).order(t, unsafe.Pointer(&keys[0]), tags, index)
-		permute(t, s, tags, index)
+		m.release()
 	})
 }
 
-// permute puts s in the order of its tags. It copies no piece that stays.
-func permute[E any](t *forkjoin.Task, s []E, tags []uint64, index sorting.Index) {
-	if len(s) <= sweepLen {
-		lo, hi := index.Moved(tags, 0)
-		copy(s[lo:], gathered(s, tags[lo:hi], index))
-		return
+// sortEasyKeys sorts s if its keys fall throughout, or are in order but for a few
+// breaks, and reports whether so. The buffer may lie over the keys.
+func sortEasyKeys[E any, K cmp.Ordered](t *forkjoin.Task, s []E, keys []K, buffer func(lo, hi int) []E) bool {
+	if len(s) == 1 || cmp.Less(keys[1], keys[0]) && runLength(sortEasyKeys[E, K], t, keys, glanceLen, sorting.Falling) == len(s) {
+		reverse(t, s)
+		return true
 	}
-	pieces := cutRange(0, len(s), sweepLen)
-	moved := make([]struct {
-		at       int
-		elements []E
-	}, pieces.count)
-	pieces.each(t, func(i uint, first, end int) {
-		lo, hi := index.Moved(tags[first:end], first)
-		moved[i].at, moved[i].elements = lo, gathered(s, tags[lo:hi], index)
-	})
-	eachOf(t, pieces.count, func(i uint) { copy(s[moved[i].at:], moved[i].elements) })
-}
-
-func gathered[E any](s []E, tags []uint64, index sorting.Index) []E {
-	out := unzeroed[E](len(tags))
-	for i, tag := range tags {
-		out[i] = s[index.Of(tag)]
+	spans := sorting.Splice(keys, func(keys []K) int { return ascending(t, keys) })
+	var from, to [][]E
+	at, moving := 0, 0
+	for _, span := range spans {
+		end := at + span.Hi - span.Lo
+		if span.Lo != at {
+			from, to = append(from, s[span.Lo:span.Hi]), append(to, s[at:end])
+			moving += end - at
+		}
+		at = end
 	}
-	return out
+	if from != nil {
+		moved := buffer(0, moving)
+		eachPart(t, from, func(part []E, at int) { copy(moved[at:], part) })
+		eachPart(t, to, func(part []E, at int) { copy(part, moved[at:]) })
+	}
+	return spans != nil
 }
 
 // The functions below sort tags, which are in the order of their indices, by the

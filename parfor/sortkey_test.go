@@ -79,3 +79,44 @@ func TestSortByKeyMovesNothingIfKeyPanics(t *testing.T) {
 	require.NotNil(t, recovered(func() { SortByKey(nil, s, func(i int) int { return 1000 / (i - 700) }) }))
 	assert.Equal(t, upTo(1000), s)
 }
+
+// Each size of element and of key lays the copy over the tags in another way.
+func TestSortByKeyCopiesOverItsTags(t *testing.T) {
+	number, short := func(x int) int { return scramble(x) }, func(x int) int8 { return int8(scramble(x)) }
+	sortsCopies(t, func(i int) [3]byte { return [3]byte{byte(i), byte(i >> 8), byte(i >> 16)} }, short)
+	sortsCopies(t, func(i int) [3]int32 { return [3]int32{int32(i), 1, int32(-i)} }, short)
+	sortsCopies(t, func(i int) [2]int64 { return [2]int64{int64(i), int64(-i)} }, number)
+	sortsCopies(t, func(i int) [2]int64 { return [2]int64{int64(i), int64(-i)} }, func(x int) int { return (x + 1000) % minOverlaid })
+	sortsCopies(t, func(i int) [2]int64 { return [2]int64{int64(i), int64(-i)} }, func(x int) int { return -x / sweepLen })
+	sortsCopies(t, func(i int) [9]int64 { return [9]int64{0: int64(i), 8: int64(-i)} }, number)
+	sortsCopies(t, func(i int) int64 { return int64(i) }, func(x int) string { return string(rune('a' + scramble(x)%26)) })
+}
+
+func sortsCopies[E comparable, K cmp.Ordered](t *testing.T, element func(int) E, key func(int) K) {
+	const n = minOverlaid + 3*sweepLen/2
+	s, keys, order := Tabulate(nil, n, element), make(map[E]K, n), upTo(n)
+	for i, e := range s {
+		keys[e] = key(i)
+	}
+	byIndex := Tabulate(nil, n, key)
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(byIndex[a], byIndex[b]), a-b) })
+	SortByKey(nil, s, func(e E) K { return keys[e] })
+	requireSame(t, Map(nil, order, element), s)
+}
+
+func TestSortByKeySplicesFewRuns(t *testing.T) {
+	buffer := func(lo, hi int) []int { return make([]int, hi-lo) }
+	for _, n := range []int{1000, 3 * sweepLen} {
+		for _, pattern := range []string{"sorted", "reversed", "middle swapped", "ends swapped", "greatest first", "rotated a third", "some strays", "outliers"} {
+			keys, want, got := makeKeys(pattern, n, 1), upTo(n), upTo(n)
+			slices.SortStableFunc(want, byKey(keys))
+			assert.True(t, sortEasyKeys(nil, got, keys, buffer), "%d of %s", n, pattern)
+			requireSame(t, want, got, "%d of %s", n, pattern)
+		}
+		for _, pattern := range []string{"random", "two runs", "falling"} {
+			got := upTo(n)
+			assert.False(t, sortEasyKeys(nil, got, makeKeys(pattern, n, 1), buffer), "%d of %s", n, pattern)
+			requireSame(t, upTo(n), got, "%d of %s", n, pattern)
+		}
+	}
+}

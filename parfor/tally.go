@@ -243,17 +243,9 @@ func (y *tally[K, V]) eachKey(t *forkjoin.Task, visit func(rank int, e *entry[K,
 		}
 		return
 	}
-	ranks := make([]int, len(y.firsts))
-	for i, keys := range y.firsts {
-		ranks[i] = len(keys)
-	}
-	Offsets(t, ranks)
-	sweep(t, y.keys, func(lo, hi int) {
-		for i := chunkAt(ranks, lo); lo < hi; i++ {
-			for _, key := range y.firsts[i][lo-ranks[i] : min(hi-ranks[i], len(y.firsts[i]))] {
-				visit(lo, &y.shards[key.shard][key.id])
-				lo++
-			}
+	eachPart(t, y.firsts, func(keys []keyRef, rank int) {
+		for i, key := range keys {
+			visit(rank+i, &y.shards[key.shard][key.id])
 		}
 	})
 }

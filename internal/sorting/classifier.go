@@ -27,13 +27,13 @@ type Classifier[E any] interface {
 // ByValue returns a classifier for s with at most the given number of buckets,
 // from 4 to MaxBuckets. Unless all keys are equal, no bucket gets them all.
 func ByValue[E Integer](s []E, buckets int) Classifier[E] {
-	return newCells(buckets, func() E { return s[rand.IntN(len(s))] })
+	return newCells(buckets, len(s), func(i int) E { return s[i] })
 }
 
 // ByPrefix is ByValue for strings that agree in their first depth bytes. Their
 // keys are the next eight.
 func ByPrefix(s []string, depth, buckets int) Classifier[string] {
-	return &prefixCells{*newCells(buckets, func() uint64 { return prefix(s[rand.IntN(len(s))][depth:]) }), depth}
+	return &prefixCells{*newCells(buckets, len(s), func(i int) uint64 { return prefix(s[i][depth:]) }), depth}
 }
 
 // cells cuts the range of a sample into equal cells, and looks up the bucket of
@@ -46,10 +46,15 @@ type cells[E Integer] struct {
 	buckets int
 }
 
-func newCells[E Integer](buckets int, randomKey func() E) *cells[E] {
-	sample := make([]E, (buckets-2)*oversampling)
-	for i := range sample {
-		sample[i] = randomKey()
+func newCells[E Integer](buckets, n int, key func(i int) E) *cells[E] {
+	// With the places drawn first, the cache misses overlap.
+	places := make([]int, (buckets-2)*oversampling)
+	for i := range places {
+		places[i] = rand.IntN(n)
+	}
+	sample := make([]E, len(places))
+	for i, at := range places {
+		sample[i] = key(at)
 	}
 	SortIntegers(sample)
 
