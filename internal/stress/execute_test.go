@@ -138,6 +138,8 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 		n.target.group.Spawn(t, func(t *forkjoin.Task) error { return x.runErr(t, n.member) })
 	case opFor, opForErr, opMapErr, opForTask:
 		return x.loop(t, n)
+	case opStream, opMapSeq:
+		return x.stream(t, n)
 	}
 	return value
 }

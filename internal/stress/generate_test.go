@@ -3,6 +3,8 @@ package stress_test
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/filch/filch/runtime"
 )
 
 // lockCount is the number of mutexes, which programs take in rising order.
@@ -61,15 +63,16 @@ type generator struct {
 var innerOps = []op{
 	opSeq, opRecover, opBlock, opLock, opFine, opNil, opEnter, opGather,
 	opJoin, opJoinErr, opEach, opEachErr, opDo, opSpawn, opGroup, opAdd,
-	opFor, opForErr, opMapErr, opForTask,
+	opFor, opForErr, opMapErr, opForTask, opStream, opMapSeq,
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
-func generate(r *rand.Rand, long bool) *node {
+// generate makes a program for a pool in that mode.
+func generate(r *rand.Rand, mode runtime.Mode) *node {
 	g := &generator{
 		Rand:    r,
-		long:    long,
+		long:    mode == runtime.ModeFast,
 		panics:  pick(r, 0, 0, 0.02, 0.15),
 		exits:   pick(r, 0, 0, 0, 0, 0, 0.03),
 		cancels: pick(r, 0, 0, 0.03),
@@ -82,7 +85,11 @@ func generate(r *rand.Rand, long bool) *node {
 	if g.panics > 0 {
 		g.ops = append(g.ops, slices.Repeat([]op{opRecover}, r.IntN(10))...)
 	}
-	return g.fill(opEnter, place{task: nilTask, budget: pick(r, 8, 30, 100, 300)})
+	budget := pick(r, 8, 30, 100, 300)
+	if mode == runtime.ModeCheck { // where each fork walks the stack
+		budget = min(budget, 30)
+	}
+	return g.fill(opEnter, place{task: nilTask, budget: budget})
 }
 
 func (g *generator) chance(p float64) bool { return g.Float64() < p }
@@ -190,6 +197,8 @@ func (g *generator) fill(o op, p place) *node {
 		n.target.added = append(n.target.added, n.member)
 	case opFor, opForErr, opMapErr, opForTask:
 		g.fillLoop(n, width, p)
+	case opStream, opMapSeq:
+		g.fillStream(n, width, p)
 	}
 	return n
 }
@@ -226,6 +235,30 @@ func (g *generator) fillLoop(n *node, width int, p place) {
 		own.given = n
 	}
 	g.fillOwnOrOuter(n, width, own, p.lent(width))
+}
+
+func (g *generator) fillStream(n *node, width int, p place) {
+	n.size, n.limit = width*pick(g.Rand, 1, 1, 1, 7, 100/width+1), pick(g.Rand, 0, 0, 1, 2, 3, 20)
+	n.cut, n.at = pick(g.Rand, "", "", "", cutBreak), g.IntN(n.size)
+	if !p.safe && g.chance(g.panics) {
+		n.cut = cutPanic
+	}
+	lent := p.lent(width + 1)
+	if n.op == opMapSeq {
+		n.hasErrors, n.kids, n.body = g.chance(0.5), g.nodesAt(width, lent), g.node(lent)
+		return
+	}
+	n.hasErrors, n.unordered, n.chained = true, g.chance(0.4), g.chance(0.3)
+	if n.keepGoing, n.hasContext = g.chance(0.3), g.chance(0.3); g.chance(g.errors) {
+		n.cut = cutError
+	}
+	own := p.child(width + 1)
+	if own.gather = nil; n.hasContext {
+		lent.contexts = append(slices.Clip(p.contexts), n)
+		n.expired, own.given, own.contexts = g.chance(0.1), n, lent.contexts
+	}
+	g.fillOwnOrOuter(n, width, own, lent)
+	n.body = g.node(lent)
 }
 
 func (g *generator) fillSpawn(n *node, width int, p place) {

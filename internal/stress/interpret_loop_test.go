@@ -10,10 +10,10 @@ import (
 // lend interprets a call n whose functions may use f. What they leave unsynced goes
 // to the task that was lent, unless the call that it was lent to fails.
 func (in *interpreter) lend(f *frame, n *node, call func(lent *frame) outcome) outcome {
-	if f == nil || f.lent {
+	if f == nil || n.lent {
 		return call(f)
 	}
-	lent := &frame{scope: f.scope, unsynced: map[*node]outcome{}, lent: true}
+	lent := &frame{scope: f.scope, unsynced: map[*node]outcome{}}
 	o := call(lent)
 	if o.failed() {
 		return in.settle(lent, n, o)

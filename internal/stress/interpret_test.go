@@ -146,6 +146,8 @@ func (in *interpreter) perform(f *frame, n *node) (o outcome) {
 		in.member(in.scopes[n.target], n.member)
 	case opFor, opForErr, opMapErr, opForTask:
 		return in.loop(f, n)
+	case opStream, opMapSeq:
+		return in.stream(f, n)
 	}
 	return o
 }

@@ -73,7 +73,6 @@ func (s *scope) everCancelled() bool { return s != nil && (s.cancelled || s.oute
 type frame struct {
 	scope    *scope
 	unsynced map[*node]outcome
-	lent     bool
 }
 
 func (f *frame) context() *scope {

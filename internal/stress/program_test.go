@@ -35,6 +35,17 @@ const (
 	opForErr  op = "forerr"  // the same with parfor.ForErr
 	opMapErr  op = "maperr"  // the same with parfor.MapErr
 	opForTask op = "fortask" // the same with parfor.ForTask; other items append to target, if any
+	opStream  op = "stream"  // the same with parfor.Stream, and body at the first result
+	opMapSeq  op = "mapseq"  // the same with parfor.MapSeq, or if hasErrors parfor.MapSeqErr
+)
+
+// A cut is how a stream is to end early, at element number at.
+type cut string
+
+const (
+	cutBreak cut = "break"
+	cutError cut = "error" // of the source, which goes on if it is asked to
+	cutPanic cut = "panic" // of the source
 )
 
 // A node is a statement of a program, and the record of its one execution.
@@ -67,6 +78,12 @@ type options struct {
 	keepGoing    bool
 	hasContext   bool
 	expired      bool // that context is done from the start
+
+	// Of a stream.
+	unordered, hasErrors bool
+	chained              bool // another stage comes before it
+	cut                  cut
+	at                   int
 }
 
 // Error lets a node stand for its own error or panic.
@@ -118,6 +135,7 @@ func (n *node) list(b *strings.Builder, depth int, role string) {
 	note(n.runs == 0, " [did not run]")
 	note(n.runs > 0 && !n.returned, " [did not return]")
 	note(n.err != nil, " [error %v]", n.err)
+	note(n.yields != nil, " [yielded %d, ending with %v]", len(n.yields), n.yields[max(0, len(n.yields)-4):])
 	note(n.recovered != nil, " [recovered %v]", describePanic(n.recovered))
 	b.WriteByte('\n')
 	for _, kid := range n.kids {

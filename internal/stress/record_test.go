@@ -31,6 +31,7 @@ type record struct {
 	items     []byte // of a loop: the visits to each item
 	results   []int  // of an opMapErr
 	gathered  []int
+	yields    []yielded // of a stream
 
 	// These are for limits, and hidden from the race detector.
 	active, unfinished counter

@@ -108,7 +108,7 @@ func round(t *testing.T, seed uint64, seen map[string]int) {
 	for range pick(r, 1, 1, 2, 5) {
 		batch := make([]*execution, 4)
 		for i := range batch {
-			batch[i] = &execution{root: generate(r, config.Mode == runtime.ModeFast), pool: pool, locks: &locks}
+			batch[i] = &execution{root: generate(r, config.Mode), pool: pool, locks: &locks}
 		}
 		programs = append(programs, batch...)
 		callers.Go(func() {
@@ -169,9 +169,11 @@ func (x *execution) check(seen map[string]int) []string {
 		return append(x.faults, interpret(x.root, x.panicked)...)
 	}
 	// A Goexit also ends whichever task was waiting on its goroutine, so the
-	// record has no serial reading. Only an earlier panic can take its place.
+	// record has no serial reading. Only an earlier panic can take its place,
+	// unless it was in an element that a stream did not get to.
 	_, known := describePanic(x.panicked).(thrown)
-	if x.panicked != nil && !known || x.root.returned && (ran[opPanic] == 0 || ran[opRecover] == 0) {
+	excused := ran[opPanic]+ran[opMapSeq] > 0 && ran[opRecover] > 0 || ran[opStream] > 0
+	if x.panicked != nil && !known || x.root.returned && !excused {
 		x.fault("after a Goexit, returned is %t and the panic is %v", x.root.returned, describePanic(x.panicked))
 	}
 	return x.faults
