@@ -46,6 +46,9 @@
 // xsync.Yield. At any other Yield the thread may go on or be preempted, so a
 // bounded spin loop can run out while the others stand still.
 //
+// An xsync.Timer may fire at any step. To do so while a thread can run is a
+// preemption.
+//
 // # Failures
 //
 // A search stops at a broken invariant or final condition, a call of Failf,

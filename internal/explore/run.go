@@ -142,7 +142,8 @@ func (r *run) schedule() {
 // makeMove begins a step, freezes a thread or fails the run. The set last
 // holds the thread that took the previous step.
 func (r *run) makeMove(last set) {
-	offered := choices{step: r.runnable()}
+	runnable, timers := r.runnable()
+	offered := choices{step: runnable}
 	switch {
 	case offered.step == 0:
 		r.stuck(Deadlock, "no thread can run")
@@ -155,6 +156,11 @@ func (r *run) makeMove(last set) {
 	freeYield := last != 0 && r.freeYields < r.opts.FreeYields && r.threads[last.first()].op == xsync.OpYield
 	if r.trace == nil && last != 0 && !freeYield && r.preemptions == r.bound && offered.step != last {
 		offered.step, r.pruned = last, true
+	}
+	if runnable&^timers == 0 {
+		timers = 0 // nothing can happen until one fires
+	} else if r.trace == nil && r.preemptions == r.bound && offered.step&timers != 0 {
+		offered.step, r.pruned = offered.step&^timers, true
 	}
 	// A thread is frozen as it reaches an operation, or not before that one:
 	// freezing it later would only repeat schedules.
@@ -175,6 +181,8 @@ func (r *run) makeMove(last set) {
 		return
 	}
 	switch {
+	case timers.has(t.id):
+		r.preemptions++
 	case last == 0 || last.has(t.id):
 	case freeYield:
 		r.freeYields++
@@ -184,21 +192,30 @@ func (r *run) makeMove(last set) {
 	r.beginStep(t)
 }
 
-// runnable returns the threads that may take the next step.
-func (r *run) runnable() set {
-	var ready, yielding set
+// runnable returns the threads that may take the next step, and the timers that
+// have yet to fire. Timers that were stopped do nothing, so they end last, in turn.
+func (r *run) runnable() (may, timers set) {
+	var ready, yielding, stopped set
 	for s := r.live &^ r.frozen; s != 0; s = s.withoutFirst() {
 		t := r.threads[s.first()]
-		if !xsync.Blocks(t.op, t.obj) {
+		switch {
+		case t.wanted != nil && !t.wanted():
+			stopped |= only(t.id)
+		case t.wanted != nil:
+			ready, timers = ready|only(t.id), timers|only(t.id)
+		case !xsync.Blocks(t.op, t.obj):
 			ready |= only(t.id)
 		}
 		if t.behind != 0 {
 			yielding |= only(t.id)
 		}
 	}
+	if ready == 0 && stopped != 0 {
+		return only(stopped.first()), 0
+	}
 	// Threads cannot all be behind each other: each took a step to get there,
 	// which released those that were behind it.
-	may := ready
+	may = ready
 	for s := yielding; s != 0; s = s.withoutFirst() {
 		t := r.threads[s.first()]
 		if t.behind &= ready &^ r.moved; t.behind != 0 {
@@ -206,7 +223,7 @@ func (r *run) runnable() set {
 			r.pruned = true
 		}
 	}
-	return may
+	return may, timers
 }
 
 func (r *run) beginStep(t *thread) {

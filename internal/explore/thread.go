@@ -30,6 +30,8 @@ type life struct {
 	obj xsync.Object
 	pos string // where it is, if tracing
 
+	wanted func() bool // of a timer that has yet to fire
+
 	launched bool    // has reached its first operation
 	exiting  bool    // suspended at the end of a runtime.Goexit
 	spins    int     // yields since it last had to give way
@@ -134,10 +136,13 @@ func (r *run) Start(fn func()) {
 func (r *run) Clock() time.Duration { return r.time }
 
 // After implements [xsync.Scheduler]. A timer may fire at any step, however long
-// it was set for.
+// it was set for, but to do so while a thread can run is a preemption.
 func (r *run) After(_ time.Duration, wanted func() bool, fn func()) {
 	r.Start(func() {
-		if r.Step(xsync.OpGo, nil); wanted() {
+		t := r.current
+		t.wanted = wanted
+		r.Step(xsync.OpGo, nil)
+		if t.wanted = nil; wanted() {
 			fn()
 		}
 	})

@@ -52,7 +52,8 @@ func (x *execution) run(t *forkjoin.Task, n *node) uint64 {
 	if given, _ := t.Context().Value(givenKey{}).(*node); given != n.given {
 		x.fault("%v has the context given to %v, not to %v", n, given, n.given)
 	}
-	if ct := (*core.Task)(t); t != nil {
+	if n.onNil = t == nil; t != nil {
+		ct := (*core.Task)(t)
 		n.lent, n.quick = ct.Lent(), ct.Quick()
 	}
 	n.running, n.doomed = true, t.Err() != nil

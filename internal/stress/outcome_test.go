@@ -20,7 +20,9 @@ func (p thrown) String() string { return fmt.Sprintf("%v (wrapped: %t)", p.origi
 func describePanic(value any) any {
 	err, wrapped := value.(*forkjoin.PanicError)
 	if wrapped {
-		if !bytes.Contains(err.Stack, []byte("stress_test.throw(")) {
+		// On nil, the panic of a source reaches the consumer as a bare value.
+		origin, _ := err.Value.(*node)
+		if bare := origin != nil && origin.op == opStream && origin.onNil; !bare && !bytes.Contains(err.Stack, []byte("stress_test.throw(")) {
 			return fmt.Sprint("a PanicError without the stack of throw: ", err)
 		}
 		value = err.Value

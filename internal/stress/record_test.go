@@ -21,6 +21,7 @@ type record struct {
 	inPlace  bool // it was a plain call, on its spawner's task
 	quick    bool // the gate was open as it began
 	lent     bool // it had the outer task of a loop or a Do
+	onNil    bool
 	value    uint64
 
 	spawned   int    // of an opSpawn: the calls of Spawn that returned
