@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/scope"
 )
@@ -14,7 +16,7 @@ import (
 const maxChecked = 256
 
 // A reason says who has stopped a stage.
-type reason uint8
+type reason = int32
 
 const (
 	running reason = iota
@@ -26,40 +28,43 @@ const (
 
 // A stage is the part of a window that does not depend on the elements' types.
 type stage struct {
+	// What a worker touches for each element comes first, to share a cache line.
+	mu        sync.Mutex
+	coming    int32 // jobs on offer, and workers that are about to look
+	finished  uint8 // elements, up to unbatched
+	closing   bool  // nothing more is to be read
+	failed    bool  // nothing more is to be started
+	exhausted bool  // the source has no more
+	consumer  sleeper
+
+	// Also guarded by mu.
+	reader        *reader // nil if the consumer reads
+	upstream      []*stage
+	sourceErr     error
+	sourceFailure *core.Failure
+	breakdown     *core.Failure // if it is broken
+	_             cpu.CacheLinePad
+
 	Config
 	root     *core.Task // Task, or that of a computation opened for the stage; it is lent
 	share    core.Share
-	join     core.SetJoin // counts the jobs, and the stage until it stops
-	scope    scope.Scope  // of the function's tasks
+	scope    scope.Scope // of the function's tasks
 	cause    scope.Cause
 	ctx      context.Context // around the stage
 	endCtx   func()
 	serial   bool          // a job runs when it is offered, and there are no goroutines
 	checking bool          // check mode
+	depth    int           // the number of stages downstream
 	drained  chan struct{} // closed when the stage has stopped and no job is left
+	raised   bool          // the consumer has been given a failure of the function
 
-	depth  int  // the number of stages downstream
-	raised bool // the consumer has been given a failure of the function
-
+	why     atomic.Int32                 // it has stopped; written under mu
 	failure atomic.Pointer[core.Failure] // the function's first
 	stuck   atomic.Bool                  // its source has been waited for in vain
 	leaving atomic.Bool                  // the consumer is in close
+	_       cpu.CacheLinePad
 
-	mu        sync.Mutex
-	stopped   reason
-	breakdown *core.Failure // if it is broken
-	closing   bool          // nothing more is to be read
-	failed    bool          // nothing more is to be started
-	coming    int           // jobs on offer, and workers that are about to look
-	finished  uint64        // elements
-	consumer  sleeper
-	reader    *reader // nil if the consumer reads
-	upstream  []*stage
-
-	// The source has no more, and this is why.
-	exhausted     bool
-	sourceErr     error
-	sourceFailure *core.Failure
+	join core.SetJoin // counts the jobs, and the stage until it stops
 }
 
 // open starts the stage, unless it would feed one that has stopped.
@@ -71,7 +76,7 @@ func (s *stage) open() bool {
 	}
 	down.mu.Lock()
 	defer down.mu.Unlock()
-	if down.stopped != running {
+	if down.stopped() != running {
 		return false
 	}
 	if s.start(); !s.serial {
@@ -131,10 +136,7 @@ func (s *stage) drain() {
 	core.Collect(nil, func(func(*core.Failure)) { s.join.Visit(nil) })
 }
 
-// sleep has the consumer wait for news. The stage is locked before and after.
-func (s *stage) sleep() { s.consumer.sleep(&s.mu, s.ctx.Done()) }
-
-func (s *stage) wakeConsumer() { s.consumer.wake() }
+func (s *stage) stopped() reason { return s.why.Load() }
 
 // exhaust records the end of the source.
 func (s *stage) exhaust(failure *core.Failure) {
@@ -142,7 +144,7 @@ func (s *stage) exhaust(failure *core.Failure) {
 	defer s.mu.Unlock()
 	if !s.exhausted {
 		s.exhausted, s.sourceFailure = true, failure
-		s.wakeConsumer()
+		s.consumer.wake()
 	}
 }
 
@@ -166,12 +168,13 @@ func (s *stage) breakDown(f *core.Failure) {
 // that can yield an error. It waits for none of them.
 func (s *stage) stop(why reason) {
 	s.mu.Lock()
-	if s.stopped != running {
+	if s.stopped() != running {
 		s.mu.Unlock()
 		return
 	}
-	s.stopped, s.closing = why, true
-	if s.wakeConsumer(); s.reader != nil {
+	s.why.Store(why)
+	s.closing = true
+	if s.consumer.wake(); s.reader != nil {
 		s.reader.wake()
 	}
 	upstream := s.upstream // which no longer changes
@@ -202,10 +205,10 @@ func (s *stage) close() {
 	s.shutDown(consumerLeft)
 	s.share.Release()
 	s.leaving.Store(false)
-	if f := s.failure.Load(); f != nil && s.Inline && !s.raised && s.stopped == consumerLeft {
+	if f := s.failure.Load(); f != nil && s.Inline && !s.raised && s.stopped() == consumerLeft {
 		s.raise(f)
 	}
-	if f := s.lastWords(); f != nil && s.stopped != taskEnded {
+	if f := s.lastWords(); f != nil && s.stopped() != taskEnded {
 		s.raiseAsItIs(f)
 	}
 }
@@ -240,9 +243,9 @@ func (s *stage) Retired(*core.Task, bool) {}
 
 // A sleeper is a party that waits for news. Its fields are guarded by the stage's lock.
 type sleeper struct {
-	bell   chan struct{} // holds one
 	asleep bool
-	woken  bool // and has yet to run
+	woken  bool          // and has yet to run
+	bell   chan struct{} // holds one
 }
 
 // sleep waits to be woken, or for done, which may be nil.

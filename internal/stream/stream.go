@@ -60,37 +60,45 @@ func Run[T, U any](c Config, in iter.Seq2[T, error], fn func(*core.Task, T) (U, 
 
 // deliver waits for what comes next, passes it on, and reports whether to go on.
 func (w *window[T, U]) deliver() bool {
-	var zero U
-	w.mu.Lock()
-	for ; ; w.sleep() {
-		if why := w.stopped; why != running {
-			w.mu.Unlock()
-			w.cutOff(why)
-			return false
+	end := w.take()
+	if w.interrupted() {
+		return false
+	}
+	if end {
+		if w.sourceErr != nil {
+			w.yield(*new(U), w.sourceErr)
+		} else if w.sourceFailure != nil {
+			w.raiseAsItIs(w.sourceFailure)
 		}
-		if err := w.ctx.Err(); err != nil {
-			w.mu.Unlock()
-			w.yield(zero, err)
-			return false
+		return false
+	}
+	for w.pass(w.taken.pop(toYield)) {
+		if !w.taken.firstIsDone() {
+			return true
 		}
-		if w.ready() {
-			return w.pass(w.results.pop(toYield))
-		}
-		if w.exhausted && w.count == 0 {
-			err, failure := w.sourceErr, w.sourceFailure
-			if w.mu.Unlock(); err != nil {
-				w.yield(zero, err)
-			} else if failure != nil {
-				w.raiseAsItIs(failure)
-			}
-			return false
+		if w.interrupted() {
+			break
 		}
 	}
+	return false
 }
 
-// pass unlocks the window and gives the consumer e, which keeps its room meanwhile.
+// interrupted reports whether the stage has been stopped or its context is done, and
+// if so tells the consumer.
+func (w *window[T, U]) interrupted() bool {
+	if why := w.stopped(); why != running {
+		w.cutOff(why)
+		return true
+	}
+	err := w.ctx.Err()
+	if err != nil {
+		w.yield(*new(U), err)
+	}
+	return err != nil
+}
+
+// pass gives the consumer e, which keeps its room meanwhile.
 func (w *window[T, U]) pass(e *element[T, U]) bool {
-	w.mu.Unlock()
 	switch {
 	case e.failure != nil:
 		w.raised = true
@@ -108,7 +116,6 @@ func (w *window[T, U]) pass(e *element[T, U]) bool {
 // cutOff tells the consumer that somebody else has stopped the stage. Merely ending
 // would pass for the end of the source.
 func (w *window[T, U]) cutOff(why reason) {
-	var zero U
 	switch {
 	case why == taskEnded:
 		panic("parfor: an iterator was used after its task had ended")
@@ -117,6 +124,6 @@ func (w *window[T, U]) cutOff(why reason) {
 	case w.Inline:
 		runtime.Goexit() // it has no error to yield, and the goroutine is a reader's
 	default:
-		w.yield(zero, context.Canceled)
+		w.yield(*new(U), context.Canceled)
 	}
 }
