@@ -3,6 +3,7 @@ module github.com/filch/filch/bench
 go 1.26.0
 
 require (
+	github.com/destel/rill v0.9.0
 	github.com/filch/filch v0.0.0
 	github.com/sourcegraph/conc v0.3.0
 	github.com/stretchr/testify v1.12.1
