@@ -38,6 +38,7 @@ func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E)
 			y.fill = func(_ *forkjoin.Task, batch []entry[K, V], lo int) { copy(batch, all[lo:]) }
 		}
 		y.run(t, len(s))
+		defer y.release()
 		keys, values = unzeroed[K](y.keys), unzeroed[V](y.keys)
 		y.eachKey(t, func(rank int, e *entry[K, V]) { keys[rank], values[rank] = e.key, e.value })
 	})
@@ -67,6 +68,7 @@ func Distinct[S ~[]E, E comparable](t *forkjoin.Task, s S) (distinct S) {
 	lendFor(Distinct[S], uint64(len(s)), t, func(t *forkjoin.Task) {
 		y := tally[E, struct{}]{fn: Distinct[S], fill: fillFrom(s, struct{}{})}
 		y.run(t, len(s))
+		defer y.release()
 		distinct = unzeroed[E](y.keys)
 		y.eachKey(t, func(rank int, e *entry[E, struct{}]) { distinct[rank] = e.key })
 	})
@@ -109,6 +111,7 @@ func GroupBy[S ~[]E, E any, K comparable](t *forkjoin.Task, s S, key func(E) K, 
 			entryOf: unzeroed[uint32](len(s)),
 		}
 		y.run(t, len(s))
+		defer y.release()
 
 		starts := unzeroed[int](y.keys)
 		y.eachKey(t, func(rank int, e *entry[K, int]) { starts[rank] = e.value })

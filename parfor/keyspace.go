@@ -2,11 +2,11 @@ package parfor
 
 import (
 	"reflect"
-	"sync"
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/spare"
 )
 
 const (
@@ -35,8 +35,6 @@ type keySpace[E, K any] struct {
 	overlaid bool      // the copy is in words too
 }
 
-var spareWords sync.Pool // of *[]uint64
-
 func newKeySpace[E, K any](n int) keySpace[E, K] {
 	m := keySpace[E, K]{overlaid: n >= minOverlaid && sizeOf[E]() > 0 && !hasPointers(reflect.TypeFor[E]())}
 	var before uint64 // bytes
@@ -50,8 +48,8 @@ func newKeySpace[E, K any](n int) keySpace[E, K] {
 		before = max(before, uint64(n)*sizeOf[K]())
 	}
 	m.firstTag = int(before/tagBytes + 1)
-	if m.words, _ = spareWords.Get().(*[]uint64); m.words == nil || len(*m.words) < m.firstTag+n {
-		m.words = new(unzeroed[uint64](m.firstTag + n))
+	if m.words = spare.Borrow[[]uint64](); len(*m.words) < m.firstTag+n {
+		*m.words = unzeroed[uint64](m.firstTag + n)
 	}
 	if m.tags = (*m.words)[m.firstTag:][:n]; shareKeys {
 		m.keys = viewAs[K](*m.words, n)
@@ -63,7 +61,7 @@ func newKeySpace[E, K any](n int) keySpace[E, K] {
 
 func (m keySpace[E, K]) release() {
 	if len(*m.words) <= maxKeptWords {
-		spareWords.Put(m.words)
+		spare.GiveBack(m.words)
 	}
 }
 

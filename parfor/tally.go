@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/spare"
 )
 
 // tallyLen is the longest input whose keys go into one table. Tests lower it.
@@ -19,7 +20,7 @@ const (
 	minTallyPiece = 1 << 14
 	maxTallyPiece = 1 << 16
 	// wavePieces is the fewest pieces in a wave, for each worker.
-	wavePieces = 32
+	wavePieces = 4
 	// maxShardBits bounds the shards to 256.
 	maxShardBits = 8
 	// shardRun is the most entries that a piece should have for one shard. Far fewer
@@ -53,11 +54,12 @@ type tally[K comparable, V any] struct {
 	// pieces are then in one wave, and stay there.
 	entryOf []uint32
 
-	cut    cut
-	wave   []tallyPiece[K, V]
-	shards [][]entry[K, V] // the distinct keys, by id
-	firsts [][]keyRef      // by piece: the keys that first appear in it, in order; nil for a short input
-	keys   int             // how many are distinct
+	cut      cut
+	wave     []tallyPiece[K, V]
+	shards   [][]entry[K, V]     // the distinct keys, by id
+	firsts   [][]keyRef          // by piece: the keys that first appear in it, in order; nil for a short input
+	keys     int                 // how many are distinct
+	borrowed *tallyScratch[K, V] // what a short input uses
 }
 
 type keyRef struct{ shard, id uint32 }
@@ -86,8 +88,12 @@ func (y *tally[K, V]) run(t *forkjoin.Task, n int) {
 
 // runShort makes one shard and no wave. entryOf gets indices in that shard.
 func (y *tally[K, V]) runShort(t *forkjoin.Task, n int) {
-	buf := unzeroed[entry[K, V]](min(n, batchLen))
-	table := keyTable[K, V]{entries: make([]entry[K, V], 0, min(n, firstKeys))}
+	y.borrowed = spare.Borrow[tallyScratch[K, V]]()
+	buf, table := y.borrowed.batch, &y.borrowed.table
+	if cap(buf) < min(n, batchLen) {
+		buf = unzeroed[entry[K, V]](min(n, batchLen))
+	}
+	y.borrowed.batch, table.entries = buf[:min(n, batchLen)], table.entries[:0]
 	table.index(min(n, firstKeys))
 	for lo := 0; lo < n; lo += batchLen {
 		batch := buf[:min(n-lo, batchLen)]
@@ -103,16 +109,25 @@ func (y *tally[K, V]) runShort(t *forkjoin.Task, n int) {
 	y.shards, y.keys = [][]entry[K, V]{table.entries}, len(table.entries)
 }
 
+// release follows the last use of the entries.
+func (y *tally[K, V]) release() {
+	if s := y.borrowed; s != nil {
+		clear(s.batch)
+		clear(s.table.entries)
+		spare.GiveBack(s)
+	}
+}
+
 func (y *tally[K, V]) runInPieces(t *forkjoin.Task, n int, size uint) {
 	y.cut = cutRange(0, n, size)
 	y.firsts = make([][]keyRef, y.cut.count)
 	y.shards = make([][]entry[K, V], 1<<min(bits.Len((size-1)/shardRun), maxShardBits))
-	spare := shelf[*tallyScratch[K, V]]{make: func() *tallyScratch[K, V] { return new(tallyScratch[K, V]) }}
+	idle := shelf[*tallyScratch[K, V]]{make: func() *tallyScratch[K, V] { return new(tallyScratch[K, V]) }}
 	each := func(count uint, body func(i uint, s *tallyScratch[K, V])) {
 		eachFor(y.fn, t, count, y.limit, func(i uint) {
-			s := spare.take()
+			s := idle.take()
 			body(i, s)
-			spare.put(s)
+			idle.put(s)
 		})
 	}
 	for first, count := uint(0), uint(0); first < y.cut.count; first += count {

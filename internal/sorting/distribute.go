@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"sync"
 	"sync/atomic"
+
+	"github.com/filch/filch/internal/spare"
 )
 
 const (
@@ -67,7 +69,7 @@ func (d *Distribution[E]) Close() {
 		}
 		clear(c.used[:])
 		c.free = nil
-		giveBack(c)
+		spare.GiveBack(c)
 	}
 }
 
@@ -111,7 +113,7 @@ func (d *Distribution[E]) idleCollector() *collector[E] {
 		return c
 	}
 	d.mu.Unlock()
-	c := borrow[collector[E]]()
+	c := spare.Borrow[collector[E]]()
 	if n := d.Buckets() * blockLen; len(c.partial) < n {
 		c.partial = make([]E, roundUp(n))
 	}

@@ -1,6 +1,10 @@
 package sorting
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/filch/filch/internal/spare"
+)
 
 // Integer lists the types that the radix sort works on. Callers view other
 // numbers as one of these.
@@ -24,9 +28,9 @@ type counts = [1 << maxDigit]uint32
 // SortIntegers sorts s, which should fit a core's cache and must have fewer
 // than 2^32 elements.
 func SortIntegers[E Integer](s []E) {
-	r := borrow[radix[E]]()
+	r := spare.Borrow[radix[E]]()
 	r.sort(s)
-	giveBack(r)
+	spare.GiveBack(r)
 }
 
 type radix[E Integer] struct {
@@ -173,3 +177,6 @@ func insertIntegers[E Integer](s []E) {
 		s[j] = x
 	}
 }
+
+// roundUp rounds a buffer's length up to a power of two, so that it seldom grows.
+func roundUp(n int) int { return 1 << bits.Len(uint(n-1)) }

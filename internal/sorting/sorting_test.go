@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/filch/filch/internal/spare"
 )
 
 // The kernels are tested mostly through parfor. These tests reach the sizes at
@@ -57,7 +59,7 @@ func TestSortStringsKeepsNoneAlive(t *testing.T) {
 		want := slices.Sorted(slices.Values(s))
 		SortStrings(s, 0, FullBudget)
 		require.Equal(t, want, s)
-		require.False(t, slices.ContainsFunc(borrow[stringRadix]().buf, func(x string) bool { return x != "" }))
+		require.False(t, slices.ContainsFunc(spare.Borrow[stringRadix]().buf, func(x string) bool { return x != "" }))
 	}
 }
 

@@ -3,6 +3,8 @@ package sorting
 import (
 	"slices"
 	"strings"
+
+	"github.com/filch/filch/internal/spare"
 )
 
 // minPrefixed is the fewest strings that are sorted by their prefixes.
@@ -16,14 +18,14 @@ const minPrefixed = 16
 // strings that are still tied gets another round. A round reads a string's
 // bytes once or twice, where a comparison sort reads them log n times.
 func SortStrings(s []string, depth int, budget Budget) {
-	r := borrow[stringRadix]()
+	r := spare.Borrow[stringRadix]()
 	if len(r.keys) < len(s) {
 		n := roundUp(len(s))
 		r.keys, r.buf = make([]uint64, n), make([]string, n)
 	}
 	r.round(s, r.keys[:len(s)], depth, budget)
 	clear(r.buf[:len(s)])
-	giveBack(r)
+	spare.GiveBack(r)
 }
 
 type stringRadix struct {
