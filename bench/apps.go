@@ -99,5 +99,8 @@ func (b *bench) profileUndisturbed(e entry) (forkjoin.Profile, error) {
 	}
 	collecting := e
 	collecting.kind = &k
-	return b.profile(collecting)
+	// A span of a millisecond or two is easily doubled by one pause of the machine.
+	patient := *b
+	patient.rounds *= 4
+	return patient.profile(collecting)
 }

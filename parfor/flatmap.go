@@ -28,7 +28,7 @@ func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts
 		return nil
 	}
 	var result []U
-	lendFor(fn, uint64(len(xs)), t, func(t *forkjoin.Task) {
+	loopsFor(fn, len(xs), t, func(t *forkjoin.Task) {
 		var all stretches[buffers[U]]
 		itemsFor(fn, t, 0, len(xs), func(_ *core.Task, lo, hi int, w core.Watch) int {
 			s := all.at(lo)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/xsync"
 )
 
 const (
@@ -68,9 +69,9 @@ func Fold[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(s S,
 }
 
 func timed(fn func()) time.Duration {
-	start := time.Now()
+	start := xsync.Now()
 	fn()
-	return time.Since(start)
+	return xsync.Now() - start
 }
 
 // runWhileBrief runs blocks from lo for as long as the rest of the range, at
@@ -78,11 +79,13 @@ func timed(fn func()) time.Duration {
 // stopped, and a grain for the rest that keeps thieves from taking crumbs.
 func runWhileBrief(lo, hi int, cost time.Duration, block func(lo, hi int)) (next, grain int) {
 	const finest, coarsest = 4096, 32 // shares of the range
-	n := uint(hi) - uint(lo)
+	n, now := uint(hi)-uint(lo), xsync.Now()
 	for size := n/finest + 1; lo < hi; size = min(2*size, n/coarsest) {
 		size = min(size, uint(hi)-uint(lo))
-		took := timed(func() { block(lo, lo+int(size)) })
-		lo += int(size)
+		block(lo, lo+int(size))
+		start := now
+		lo, now = lo+int(size), xsync.Now()
+		took := now - start
 		// A block far briefer than a state's making says little about the pace.
 		if took < cost/stateWorth {
 			continue

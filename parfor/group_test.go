@@ -118,7 +118,7 @@ func TestReduceByKeyInWaves(t *testing.T) {
 	if testing.Short() {
 		t.Skip("needs a long input")
 	}
-	s := upTo((wavePieces + 5) * minTallyPiece)
+	s := upTo((4*wavePieces + 1) * minTallyPiece)
 	key := func(i int) int { return scramble(i) % (1 + i/8) }
 	wantKeys, groups := serialGroupBy(s, key)
 	crew(1).run(func(task *forkjoin.Task) {

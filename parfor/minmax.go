@@ -34,25 +34,27 @@ func (e extremum) prefers(order int) bool { return order^int(e) < int(e) }
 
 func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, want extremum) E {
 	var all stretches[E]
-	lendFor(cmp, uint64(len(s)), t, func(t *forkjoin.Task) {
-		all.first.state = s[0]
-		all.begin(1)
-		itemsFor(cmp, t, 1, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
-			best := all.at(lo)
-			if best.lo == lo && best != &all.first {
-				best.state = s[lo]
-				lo++
-			}
-			lo += improveSome(&best.state, s[lo:hi], cmp, want, w)
-			best.extend(lo)
-			return lo
-		}, nil)
-		for _, other := range all.others {
-			if want.prefers(cmp(other.state, all.first.state)) {
-				all.first.state = other.state
-			}
+	all.first.state = s[0]
+	all.begin(1)
+	itemsFor(cmp, t, 1, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
+		best := all.at(lo)
+		if best.lo == lo && best != &all.first {
+			best.state = s[lo]
+			lo++
 		}
-	})
+		lo += improveSome(&best.state, s[lo:hi], cmp, want, w)
+		best.extend(lo)
+		return lo
+	}, nil)
+	if all.count() > 1 {
+		lendFor(cmp, 0, t, func(*forkjoin.Task) {
+			for _, other := range all.others {
+				if want.prefers(cmp(other.state, all.first.state)) {
+					all.first.state = other.state
+				}
+			}
+		})
+	}
 	return all.first.state
 }
 

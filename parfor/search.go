@@ -51,7 +51,7 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 		lowerTo(&found.limit, at)
 		return hi
 	}
-	lendFor(f, uint64(len(s)), t, func(t *forkjoin.Task) {
+	loopsFor(f, len(s), t, func(t *forkjoin.Task) {
 		for lo, hi := 0, 0; int64(lo) < found.limit.Load(); lo = hi {
 			hi += min(max(firstStretch, set.grain, 3*min(lo, len(s)/3)), len(s)-lo)
 			// At the front, the work is sure to be needed.

@@ -27,6 +27,16 @@ func lendFor(userFunc any, items uint64, t *forkjoin.Task, fn func(inner *forkjo
 	}
 }
 
+// loopsFor is lendFor for an fn that calls the user's function only inside loops, which
+// lend t themselves. On few items it most likely runs just one, and is called as it is.
+func loopsFor(userFunc any, items int, t *forkjoin.Task, fn func(*forkjoin.Task)) {
+	if items <= sweepLen {
+		fn(t)
+		return
+	}
+	lendFor(userFunc, uint64(items), t, fn)
+}
+
 func defaultPool() *core.Pool { return (*core.Pool)(runtime.Default()) }
 
 // leave continues a computation's failure in the code that entered it.
