@@ -3,110 +3,15 @@
 package core_test
 
 import (
-	"errors"
-	"fmt"
 	"testing"
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/explore"
 	"github.com/filch/filch/internal/goid"
 	"github.com/filch/filch/internal/xsync"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
-
-type Task = forkjoin.Task
-
-// A call is a child for these tests. It counts its runs.
-type call struct {
-	fn   func(*Task)
-	runs int
-}
-
-func run(t *Task, c *call) int { c.runs++; c.fn(t); return 0 }
-
-// A stage is a pool under the explorer.
-type stage struct {
-	*explore.Scenario
-	pool  *runtime.Pool
-	calls []*call
-}
-
-func (s *stage) call(fn func(*Task)) *call {
-	s.calls = append(s.calls, &call{fn: fn})
-	return s.calls[len(s.calls)-1]
-}
-
-// spawn spawns fn and returns the function that syncs it.
-func (s *stage) spawn(t *Task, fn func(*Task)) (sync func()) {
-	if t == nil {
-		e := core.Entry{Pool: (*core.Pool)(s.pool)}
-		root, _ := e.Open() // the pool is open
-		t = (*Task)(root)
-	}
-	f := forkjoin.Spawn(t, run, s.call(fn))
-	return func() { f.Sync() }
-}
-
-// enter starts a thread that runs a computation.
-func (s *stage) enter(name string, root func(*Task)) {
-	s.Go(name, func() {
-		if err := s.run(root); err != nil {
-			s.Failf("%s: %v", name, err)
-		}
-	})
-}
-
-func (s *stage) run(root func(*Task)) error {
-	e := core.Entry{Pool: (*core.Pool)(s.pool), Func: run}
-	return e.Run(func(t *core.Task) { root((*Task)(t)) }, func(f *core.Failure) { s.Failf("panic: %v\n%s", f.Value, f.Stack) })
-}
-
-// onStage explores a scenario. A wake-up that is lost shows as a deadlock. At
-// the end each child must have run once, and the pool must be as new.
-func onStage(t *testing.T, workers, short, full int, setup func(*stage), edits ...func(*runtime.Config)) {
-	bound := full
-	if testing.Short() {
-		bound = short
-	}
-	config := runtime.Config{Workers: workers, DequeSize: 4, Yield: runtime.YieldGo, Spin: 1, Mode: runtime.ModeEager, Seed: 1}
-	for _, edit := range edits {
-		edit(&config)
-	}
-	explore.Run(t, explore.Options{Preemptions: bound}, func(scenario *explore.Scenario) {
-		pool, err := runtime.New(config)
-		if err != nil {
-			t.Fatal(err)
-		}
-		s := &stage{Scenario: scenario, pool: pool}
-		setup(s)
-		s.Finally(func() error {
-			for i, c := range s.calls {
-				if c.runs != 1 {
-					return fmt.Errorf("child %d ran %d times", i, c.runs)
-				}
-			}
-			if !(*core.Pool)(pool).Budget().Idle() {
-				return errors.New("a place, a helper or a wait for one outlived the computations")
-			}
-			return nil
-		})
-	})
-}
-
-// elsewhere spawns a child and does not sync it before another worker runs it.
-func (s *stage) elsewhere(t *Task, fn func(*Task)) (sync func()) {
-	started := xsync.NewEvent()
-	sync = s.spawn(t, func(t *Task) {
-		started.Set()
-		fn(t)
-	})
-	started.Wait()
-	return sync
-}
-
-func idle(*Task) {}
 
 func TestExplorePublishAgainstParkingHelper(t *testing.T) {
 	onStage(t, 2, 2, 3, func(s *stage) {
@@ -155,11 +60,13 @@ func TestExplorePublishAgainstParkingWaiter(t *testing.T) {
 func TestExploreWaiterLendsItsPlace(t *testing.T) {
 	onStage(t, 3, 1, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {
-			ran := xsync.NewEvent()
-			both := xsync.NewEvent()
+			root, both, ran := goid.Current(), xsync.NewEvent(), xsync.NewEvent()
 			s.elsewhere(t, func(t *Task) {
 				both.Wait()
-				s.elsewhere(t, func(*Task) { ran.Set() })
+				s.elsewhere(t, func(*Task) {
+					s.expect(goid.Current() != root, "a waiting task ran unrelated work")
+					ran.Set()
+				})
 			})
 			s.elsewhere(t, func(*Task) {
 				both.Set()
@@ -279,4 +186,117 @@ func TestExploreOverflowedJobsStayStealable(t *testing.T) {
 			s.elsewhere(t, idle)
 		})
 	}, func(c *runtime.Config) { c.DequeSize = 1 })
+}
+
+func TestExploreTakingBackAgainstAThief(t *testing.T) {
+	onStage(t, 2, 2, 3, func(s *stage) {
+		s.enter("root", func(t *Task) {
+			for range 2 {
+				a, b := s.call(idle), s.call(idle)
+				forkjoin.Join(t, run, a, b)
+				s.expect(a.runs == 1 && b.runs == 1, "Join returned before its children")
+			}
+		})
+	}, adaptive)
+}
+
+// A body waits for a child that only a helper can find, in the injector, and leaves
+// another to the outer task.
+func TestExploreStraysOfALentTask(t *testing.T) {
+	onStage(t, 2, 2, 3, func(s *stage) {
+		s.enter("root", func(t *Task) {
+			ended := false
+			forkjoin.Do(t, func(t *Task) {
+				parfor.For(t, 0, 1, func(int) {
+					s.elsewhere(t, idle)()
+					s.spawn(t, func(*Task) { xsync.Yield(); ended = true })
+				})
+			})
+			s.expect(ended, "a task ended before its stray")
+		})
+	})
+}
+
+func TestExploreNestedLoopsOnTheOuterTask(t *testing.T) {
+	onStage(t, 2, 1, 2, func(s *stage) {
+		s.enter("root", func(t *Task) {
+			var runs [4]int
+			parfor.For(t, 0, 2, func(i int) {
+				parfor.For(t, 0, 2, func(j int) { runs[2*i+j]++ })
+			})
+			s.expect(runs == [...]int{1, 1, 1, 1}, "the items ran %v times", runs)
+		})
+	}, adaptive)
+}
+
+// tiny makes the pool expect the next computation to be too short for a helper.
+func (s *stage) tiny() {
+	_ = s.run(func(t *Task) { (*core.Task)(t).Site(run, 0).Record(1) })
+}
+
+// The first computation ends as its alarm goes off, and the second, which reuses
+// that alarm, needs a helper after all.
+func TestExploreAlarmWakesAHelper(t *testing.T) {
+	onStage(t, 2, 2, 3, func(s *stage) {
+		s.Go("caller", func() {
+			s.tiny()
+			_ = s.run(func(t *Task) { s.spawn(t, idle)() })
+			s.tiny()
+			_ = s.run(func(t *Task) { s.elsewhere(t, idle) })
+		})
+	})
+}
+
+// starve has busy keep the pool's only helper, until a second computation has had one.
+// busy calls work on that helper, and goes on for as long as that returns true.
+func (s *stage) starve(busy func(t *Task, work func() bool)) {
+	taken, served, over := xsync.NewEvent(), xsync.NewEvent(), false
+	s.enter("holder", func(t *Task) {
+		first := true
+		busy(t, func() bool {
+			if first {
+				first = false
+				taken.Set()
+			}
+			xsync.Yield()
+			return !over
+		})
+		served.Wait()
+	})
+	s.Go("latecomer", func() {
+		taken.Wait()
+		_ = s.run(func(t *Task) { s.elsewhere(t, func(*Task) { over = true; served.Set() }) })
+	})
+}
+
+// The helper runs a chain of short jobs, and leaves between two.
+func TestExploreRecallBetweenJobs(t *testing.T) {
+	onStage(t, 2, 1, 1, func(s *stage) {
+		s.starve(func(t *Task, work func() bool) {
+			var (
+				g    forkjoin.Group
+				link func(*Task) error
+			)
+			link = func(t *Task) error {
+				if work() {
+					g.Spawn(t, link)
+				}
+				return nil
+			}
+			g.Spawn(t, link)
+		})
+	})
+}
+
+// The helper cannot leave its job, as in a deep recursion.
+func TestExploreRecallFromAHelperThatStays(t *testing.T) {
+	onStage(t, 2, 1, 2, func(s *stage) {
+		s.starve(func(t *Task, work func() bool) {
+			s.spawn(t, func(t *Task) {
+				for work() {
+					(*core.Task)(t).Poll()
+				}
+			})
+		})
+	})
 }

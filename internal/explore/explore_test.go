@@ -275,3 +275,27 @@ func BenchmarkSearch(b *testing.B) {
 		})
 	}
 }
+
+func TestExploreTimers(t *testing.T) {
+	// fired returns, for each schedule, how many of three steps came before the timer.
+	fired := func(bound int, stop bool) (steps []int) {
+		explore.Run(t, explore.Options{Preemptions: bound}, func(s *explore.Scenario) {
+			var n xsync.Int32
+			taken := 0
+			timer := &xsync.Timer{Func: func() { steps = append(steps, taken) }}
+			s.Go("starter", func() {
+				n.Load()
+				timer.Start(1)
+				for ; taken < 3; taken++ {
+					n.Load()
+				}
+				if stop {
+					timer.Stop()
+				}
+			})
+		})
+		return steps
+	}
+	assert.ElementsMatch(t, []int{0, 1, 2, 3}, fired(1, false))
+	assert.ElementsMatch(t, []int{0, 1, 2}, fired(1, true))
+}
