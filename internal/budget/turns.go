@@ -179,10 +179,12 @@ func (p *Pool) richest() (richest *Account) {
 	return richest
 }
 
-// wanted reports whether somebody with fewer places than a is waiting.
+// wanted is how a answers a recall. It reports whether somebody with fewer places is
+// waiting. The timer may have stopped for want of that answer, and is needed again.
 func (p *Pool) wanted(a *Account) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.keepTime()
 	for e := p.waiting.Front(); e != nil; e = e.Next() {
 		if e.Value.(*Account).held < a.held {
 			return true
