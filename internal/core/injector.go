@@ -53,7 +53,7 @@ func (c *computation) inject(job *Job) {
 		j.Post(1)
 	}
 	j.posted.jobs = append(j.posted.jobs, job)
-	in.gauge.Pushed(1)
+	in.gauge.Pushed(job.Weight)
 	in.gauge.Forked()
 	in.mu.Unlock()
 	j.Wake()
@@ -87,6 +87,6 @@ func (c *computation) takeInjected(j *Join) *Job {
 		job.Join.posted = nil
 		job.Join.Post(-1)
 	}
-	in.gauge.Stolen(1)
+	in.gauge.Stolen(job.Weight)
 	return job
 }

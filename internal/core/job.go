@@ -22,7 +22,7 @@ type Job struct {
 	Join *Join
 	// Loan, if not nil, is one whose stock the job counts in.
 	Loan *Loan
-	// Weight is 1, or 2 for a job that can feed any number of thieves.
+	// Weight is what it counts for in the stock: 1, or more if it can feed many thieves.
 	Weight uint32
 	lane   int32  // the trace's name for whoever pushed it, or 0
 	seq    uint64 // Task.seq when it was pushed

@@ -143,6 +143,9 @@ func (t *Task) Settings() *Settings { return &t.comp.pool.set }
 // Runner returns the Runner of t's computation, or nil.
 func (t *Task) Runner() Runner { return t.comp.runner }
 
+// Adaptive reports whether t's computation may publish fewer jobs than it has forks.
+func (t *Task) Adaptive() bool { return t.comp.adaptive() }
+
 // Width returns how many workers t's computation may use.
 func (t *Task) Width() int { return t.comp.crew.Width() }
 

@@ -35,28 +35,6 @@ type sleeper struct {
 	woken xsync.Event
 }
 
-// An alarm hurries a crew. It is reused, so it may hurry the wrong one, which
-// does no harm.
-type alarm struct {
-	timer xsync.Timer
-	crew  xsync.Pointer[Crew]
-}
-
-var alarms xsync.Pool
-
-func newAlarm() *alarm {
-	a, _ := alarms.Get().(*alarm)
-	if a == nil {
-		a = new(alarm)
-		a.timer.Func = func() {
-			if c := a.crew.Load(); c != nil {
-				c.Hurry()
-			}
-		}
-	}
-	return a
-}
-
 // Hired counts a new helper as searching.
 func (c *Crew) Hired() { c.searching.Add(1) }
 
@@ -89,10 +67,12 @@ func (c *Crew) Hurry() {
 
 // Poll is called now and then by workers that publish little.
 func (c *Crew) Poll() {
-	if c.Repay(); c.Waiting() || c.putOff.Load() && xsync.Now()-c.started > grain.Overrun {
+	if c.Repay(); c.Waiting() || c.putOff.Load() && c.overrun() {
 		c.Hurry()
 	}
 }
+
+func (c *Crew) overrun() bool { return xsync.Now()-c.started > grain.Overrun }
 
 // recruit puts one more worker to work, if a place can be had: a sleeper who may
 // run work of that lineage, or else a new helper.
@@ -122,9 +102,7 @@ func (c *Crew) putsOff(may bool) bool {
 		return false
 	}
 	c.putOff.Store(true)
-	c.alarm = newAlarm()
-	c.alarm.crew.Store(c)
-	c.alarm.timer.Start(grain.WakeDelay)
+	c.alarm = setAlarm(c)
 	return true
 }
 
@@ -141,9 +119,7 @@ func (c *Crew) Disband() {
 	}
 	if a := c.alarm; a != nil {
 		c.alarm = nil
-		a.timer.Stop()
-		a.crew.Store(nil)
-		alarms.Put(a)
+		a.release()
 	}
 }
 

@@ -86,12 +86,12 @@ type made struct {
 	stop context.CancelCauseFunc
 }
 
-// Init makes s, which nobody may be using, a scope within outer. cause and owner
-// may be nil.
+// Init makes s a scope within outer. cause and owner may be nil. If s has been used, it
+// must be in use no longer, and never have had a context of its own, or ended.
 func (s *Scope) Init(outer *Scope, cause *Cause, owner Owner) {
-	*s = Scope{outer: outer, cause: cause, owner: owner, depth: 1}
+	s.outer, s.cause, s.owner, s.given = outer, cause, owner, false
 	if outer == nil {
-		s.born = cancellations.Load()
+		s.base, s.order, s.gathering, s.depth, s.born = nil, nil, false, 1, cancellations.Load()
 	} else {
 		s.base, s.order, s.gathering, s.depth = outer.base, outer.order, outer.gathering, outer.depth+1
 		xsync.Unordered(func() { s.born = max(outer.born, outer.checked.Load()) })
@@ -99,6 +99,11 @@ func (s *Scope) Init(outer *Scope, cause *Cause, owner Owner) {
 	if cause != nil && cause.Err() != nil {
 		s.born = 0
 	}
+	xsync.Unordered(func() {
+		if s.checked.Load() != 0 {
+			s.checked.Store(0)
+		}
+	})
 }
 
 // Clear lets go of all that s refers to.
