@@ -16,6 +16,10 @@ const (
 	Unknown Length = iota // or long
 	Brief                 // too short for fine blocks to pay
 	Tiny                  // too short for waking a helper to pay
+
+	// slipped is Tiny after one Brief run, which may have been the machine's doing. A
+	// run that wakes a helper seldom looks Tiny, so the way back is slow.
+	slipped
 )
 
 const (
@@ -66,7 +70,7 @@ func (s Site) Guess() Length {
 		return Unknown
 	}
 	if last, doubt := s.read(); doubt == 0 {
-		return last
+		return min(last, Tiny)
 	}
 	return Unknown
 }
@@ -83,6 +87,8 @@ func (s Site) Record(elapsed time.Duration) {
 	case elapsed > briefTime && last != Unknown:
 		left = doubtRuns
 	case elapsed <= 0, elapsed > briefTime: // a coarse clock, or a bubble's, gives 0
+	case elapsed > tinyTime && last == Tiny && doubt == 0:
+		length = slipped
 	case elapsed > tinyTime:
 		length, left = Brief, max(doubt, 1)-1
 	default:
