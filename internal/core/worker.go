@@ -139,6 +139,9 @@ func (t *Task) sweep() {
 	}
 }
 
+// CountPublished adds a fork that had no job of its own to the statistics.
+func (t *Task) CountPublished() { t.entered().published++ }
+
 func (w *worker) report() {
 	flush(&w.published, &w.counters.published)
 	flush(&w.overflows, &w.counters.overflows)

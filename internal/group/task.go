@@ -103,7 +103,9 @@ func (tk *task) Run(t *core.Task) {
 		if t.Poll(); t.MustLeave(&b.Join) {
 			return
 		}
-		fn = rest.claim()
+		if fn = rest.claim(); fn != nil {
+			t.CountPublished()
+		}
 	}
 }
 
