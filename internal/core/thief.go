@@ -165,6 +165,7 @@ func (c *computation) execute(job *Job, by account, helping bool) {
 	defer c.pool.set.Observer.Stolen(by.lane, job.lane, job.Body, j.scope)()
 	t := c.newTask(j.lineage.Child(&j.Latch), by, grain.Stolen)
 	t.worker.helping = helping
+	t.worker.gauge.Nest(t.lineage.Depth())
 	defer t.release(j)
 	t.run(job, nil)
 }

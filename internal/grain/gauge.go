@@ -54,6 +54,9 @@ const (
 	// The streak needed starts at minStreak, or stolenStreak in a stolen job, and
 	// doubles with each steal, so an owner that thieves come back to keeps more.
 	minStreak, stolenStreak, maxStreak = 16, 64, 256
+	// Steals nest deeply where two workers keep waiting for each other, because what
+	// they offer is too near the work in hand. Each level then asks for more.
+	nestedStreak, maxNested = 16, 256
 
 	slowFork = 8 * time.Microsecond * xsync.Slowdown
 
@@ -103,6 +106,11 @@ func (g *Gauge) Reset(start Start) {
 	if g.first = g.seen; start == Stolen {
 		g.needed = stolenStreak
 	}
+}
+
+// Nest follows Reset for a job that is that many steals away from the root.
+func (g *Gauge) Nest(steals int) {
+	g.needed = max(g.needed, nestedStreak*int32(min(steals, maxNested)))
 }
 
 // Stock returns the weight of the jobs on offer, or more if a thief has yet to
@@ -169,7 +177,7 @@ func (g *Gauge) weighStreak() {
 	const untimed = minStreak / 2 // so that a few forks never read the clock
 	stolen := g.stolen.Load()
 	if stolen != g.seen {
-		g.seen, g.alone, g.paused, g.streak, g.needed = stolen, false, false, 0, min(2*g.needed, maxStreak)
+		g.seen, g.alone, g.paused, g.streak, g.needed = stolen, false, false, 0, max(g.needed, min(2*g.needed, maxStreak))
 	}
 	switch g.streak = min(g.streak+1, 1<<20); {
 	case g.alone:

@@ -128,3 +128,6 @@ func (r Reach) Covers(n *Lineage) bool {
 
 // Is reports whether n was made by Child(latch).
 func (n *Lineage) Is(latch *Latch) bool { return n != nil && n.latch == latch.id() }
+
+// Depth returns the number of stolen jobs in n, which is not nil.
+func (n *Lineage) Depth() int { return n.depth }
