@@ -104,14 +104,17 @@ func (m model) ideal(cores int) (speedup float64, limit string) {
 		bound(float64(m.jobs)*simulate.HandOverTime, "producer")
 	}
 	if m.bursts > 0 {
-		bound(float64(m.bursts)*wakingTime(m.work()/float64(m.bursts), cores), "waking")
+		bound(float64(m.bursts)*simulate.WakeTime, "waking")
+	}
+	if m.callers > 0 {
+		bound(startingTime(m.work(), min(cores, m.callers)), "starting")
 	}
 	return rounded(speedup), limit
 }
 
-// wakingTime returns the least time for some work, if the cores join in one after
+// startingTime returns the least time for some work, if the cores join in one after
 // another as they wake.
-func wakingTime(work float64, cores int) float64 {
+func startingTime(work float64, cores int) float64 {
 	best := work
 	for n := 2.0; n <= float64(cores); n++ {
 		best = min(best, work/n+(n-1)/2*simulate.WakeTime)

@@ -119,7 +119,7 @@ func TestIdeal(t *testing.T) {
 		"64 cores":    recursion("", "", 1<<10, 10),
 		"8 span":      recursion("", "", 8, 10),
 		"10 producer": group("", "", 1000, int(10*simulate.HandOverTime)),
-		"1.33 waking": loop("", "", 2, 1000, int(2*simulate.WakeTime/1000)),
+		"2 waking":    loop("", "", 2, 1000, int(2*simulate.WakeTime/1000)),
 		"3 span":      phases("", "", 1),
 		"14.3 span":   fibonacci("", "", 11),
 	} {

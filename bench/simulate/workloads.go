@@ -22,8 +22,9 @@ type program struct {
 	// span returns the number of steps on the longest chain.
 	span func() int
 
-	bursts int // if not 0, the work comes in so many calls, each of which must wake threads
-	jobs   int // if not 0, one goroutine produces so many tasks
+	bursts  int // if not 0, the work comes in so many calls, none quicker than waking a thread
+	callers int // if not 0, so many goroutines do the work, on threads that Go has to wake
+	jobs    int // if not 0, one goroutine produces so many tasks
 }
 
 // The real time of each kind of step, in nanoseconds.
@@ -191,7 +192,7 @@ func group(name, title string, tasks, rounds int) program {
 func callers(name, title string, goroutines, runs int) program {
 	request := part{64, 200}
 	return program{
-		name: name, title: title, step: roundStep,
+		name: name, title: title, step: roundStep, callers: goroutines,
 		serial: func() int { return repeat(goroutines*runs, func() int { return serialHalve(request) }) },
 		parallel: func(on forkjoin.Option) (sum int) {
 			sums, done := make([]int, goroutines), make([]xsync.Event, goroutines)

@@ -24,6 +24,7 @@ type Client interface {
 // starts or stops, not for a fork or a steal, and before Pool.mu.
 type Account struct {
 	pool   *Pool
+	door   *door
 	client Client
 	limit  int // the most workers; below 1 is the pool's size
 
@@ -44,6 +45,7 @@ type Account struct {
 	places     int32 // held besides the caller's own
 	owed       int32 // recalled places that a helper is still using
 	hasStandby bool
+	unstarted  []func() // goroutines for Unlock to start
 	// In a synctest bubble a computation has all the places of its pool's size
 	// to itself. Nothing outside could wake a standby that waited durably, and
 	// any other wait would stop the bubble's clock.
@@ -56,15 +58,18 @@ type Account struct {
 	waitingAt, holdingAt *list.Element
 }
 
-// Open prepares a zero Account, unless the pool is closed.
-func (a *Account) Open(p *Pool, limit int, client Client) error {
-	a.pool, a.limit, a.client = p, limit, client
-	return p.admit()
+// Open prepares a zero Account, unless the pool is closed. The door is below Pool.Doors.
+func (a *Account) Open(p *Pool, door, limit int, client Client) error {
+	a.pool, a.door, a.limit, a.client = p, &p.doors[door], limit, client
+	return p.admit(a.door)
 }
 
 // End tells the helpers to leave. The account must be locked, if it ever was.
 func (a *Account) End() {
 	a.ended.Store(true)
+	if a.helpers > 1 {
+		a.pool.lingering.Store(a.helpers - a.pool.starting.Load())
+	}
 	if a.waiting.Load() {
 		a.pool.mu.Lock()
 		defer a.pool.mu.Unlock()
@@ -73,7 +78,7 @@ func (a *Account) End() {
 }
 
 // Close lets the pool be closed.
-func (a *Account) Close() { a.pool.dismiss() }
+func (a *Account) Close() { a.door.leave() }
 
 // Ended reports whether End has been called.
 func (a *Account) Ended() bool { return a.ended.Load() }
@@ -97,8 +102,13 @@ func (a *Account) Lock() {
 	}
 }
 
-// Unlock unlocks the account.
-func (a *Account) Unlock() { a.mu.Unlock() }
+// Unlock unlocks the account, and starts the goroutines that it has been given.
+func (a *Account) Unlock() {
+	lives := a.unstarted
+	a.unstarted = nil
+	a.mu.Unlock()
+	a.pool.launch(lives)
+}
 
 // Width returns the most workers that the computation may use.
 func (a *Account) Width() int {
@@ -132,14 +142,13 @@ func (a *Account) MayAcquire() bool {
 }
 
 // Acquire reports whether a place is spare, after asking the pool. If none is,
-// the account waits its turn, and then gets a helper. The account must be locked,
-// and the caller must call start, if that is not nil, after unlocking it.
-func (a *Account) Acquire() (spare bool, start func()) {
+// the account waits its turn, and then gets a helper. The account must be locked.
+func (a *Account) Acquire() bool {
 	if s := a.find(1, true); s != nil {
 		a.pool.goroutines.Add(1)
-		return false, func() { a.pool.launch(func() { a.accept(s) }) }
+		a.unstarted = append(a.unstarted, func() { a.accept(s) })
 	}
-	return a.spare.Load() > 0, nil
+	return a.spare.Load() > 0
 }
 
 // find asks the pool for places until want are spare.
@@ -183,12 +192,24 @@ func (a *Account) Trim() {
 	}
 }
 
-// Hire gives a spare place to a new helper. The account must be locked, and the
-// caller must call start after unlocking it.
-func (a *Account) Hire() (start func()) {
-	a.pool.goroutines.Add(1)
-	a.hire()
-	return func() { a.pool.launch(a.client.Help) }
+// Hire gives a spare place to a new helper, and more places, if they are free, to
+// others. The account must be locked.
+//
+// Go wakes its threads one after another, and stalls whenever one finds nothing to
+// run. So a computation that keeps its helpers busy takes on half as many again,
+// and one for each thread that is known to be awake.
+func (a *Account) Hire() {
+	n := 1 + a.places/2
+	if a.pool.lingering.Load() > n {
+		n = max(n, a.pool.lingering.Swap(0))
+	}
+	for ; n > 0 && a.spare.Load() > 0; n-- {
+		a.pool.goroutines.Add(1)
+		a.unstarted = append(a.unstarted, a.client.Help)
+		if a.hire(); n > 1 {
+			a.find(1, false)
+		}
+	}
 }
 
 func (a *Account) hire() {

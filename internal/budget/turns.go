@@ -140,7 +140,10 @@ func (p *Pool) keepTime() {
 // tick gives free places to the overdue, and recalls places for the rest. It
 // starts the timer again only if it has done something.
 func (p *Pool) tick() {
-	var served, recalled []*Account
+	var (
+		served   []func()
+		recalled []*Account
+	)
 	p.mu.Lock()
 	p.timing = false
 	p.ticks++
@@ -149,7 +152,7 @@ func (p *Pool) tick() {
 		p.hold(a, 1)
 		p.leaveQueue(a, true)
 		p.goroutines.Add(1)
-		served = append(served, a)
+		served = append(served, func() { a.accept(nil) })
 	}
 	for e, n := p.waiting.Front(), p.holders.Len(); e != nil && n > 0; e, n = e.Next(), n-1 {
 		if a := p.richest(); a != nil && a.held > e.Value.(*Account).held {
@@ -161,9 +164,7 @@ func (p *Pool) tick() {
 		p.keepTime()
 	}
 	p.mu.Unlock()
-	for _, a := range served {
-		p.launch(func() { a.accept(nil) })
-	}
+	p.launch(served)
 	for _, a := range recalled {
 		a.client.Interrupt()
 	}

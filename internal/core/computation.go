@@ -18,6 +18,7 @@ var errUnmade = errors.New("forkjoin: the pool was not made by runtime.New")
 // A computation is one entry into a pool, with all that it forks.
 type computation struct {
 	pool       *Pool
+	callers    *counters
 	runner     Runner
 	opened     bool         // by Entry.Open
 	interrupts xsync.Uint32 // see Watch
@@ -44,26 +45,27 @@ type Entry struct {
 	Runner Runner // if not nil, in place of the pool's
 }
 
-func (e *Entry) begin() (*computation, error) {
+func (e *Entry) begin() (*computation, *worker, error) {
 	p := e.Pool
 	if p.callers == nil {
-		return nil, errUnmade
+		return nil, nil, errUnmade
 	}
-	c := &computation{pool: p, runner: e.Runner}
-	if err := c.crew.Open(&p.budget, e.Limit, c); err != nil {
-		return nil, err
+	w := p.newWorker()
+	c := &computation{pool: p, callers: &p.callers[w.door], runner: e.Runner}
+	if err := c.crew.Open(&p.budget, w.door, e.Limit, c); err != nil {
+		return nil, nil, err
 	}
 	if c.runner == nil && p.set.NewRunner != nil {
 		c.runner = p.set.NewRunner()
 	}
 	c.crew.Site, c.root.comp = p.sites.At(e.Func, e.Items), c
-	return c, nil
+	return c, w, nil
 }
 
 // Run runs fn as the root of a new computation, and gives its failure, if any, to
 // leave. It returns an error if the pool refuses to start it.
 func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
-	c, err := e.begin()
+	c, w, err := e.begin()
 	if err != nil {
 		return err
 	}
@@ -81,7 +83,7 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 		}
 		raise(failure, returned, leave)
 	}()
-	by := account{c.pool.callers, c.pool.set.Observer.Attach()}
+	by := account{c.callers, c.pool.set.Observer.Attach()}
 	if by.lane != nil {
 		c.traced = new(sync.WaitGroup)
 		defer by.lane.Detach()
@@ -91,7 +93,7 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 	if c.crew.Width() == 1 || c.crew.Site.Guess() == grain.Tiny {
 		start = grain.Alone
 	}
-	t.begin(c.pool.newWorker(), nil, by, start)
+	t.begin(w, nil, by, start)
 	defer t.release(nil)
 	t.Call(s, fn, func(f *Failure) { failure = earlier(failure, f) })
 	returned = true
@@ -101,10 +103,11 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 // Open begins a computation that no goroutine is inside. It returns a lent Task, on
 // which the caller spawns one child. The computation ends when that is synced.
 func (e *Entry) Open() (*Task, error) {
-	c, err := e.begin()
+	c, w, err := e.begin()
 	if err != nil {
 		return nil, err
 	}
+	c.pool.recycle(w)
 	t := &c.root
 	t.worker, t.quick = &c.pool.nobody, grain.Closed
 	if c.pool.set.Observer.Tracing() {

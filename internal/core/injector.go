@@ -31,7 +31,7 @@ func (job *Job) Inject() {
 		return
 	}
 	one := uint32(1)
-	flush(&one, &c.pool.callers.published)
+	flush(&one, &c.callers.published)
 	c.inject(job)
 }
 

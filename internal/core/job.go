@@ -31,7 +31,6 @@ type Job struct {
 // A Join is what a spawner waits on: the one job of a Frame, or the many of a Set.
 type Join struct {
 	idle.Latch
-	failure xsync.Pointer[Failure]
 
 	// Fixed while anyone but the spawner can see them.
 	task    *Task
@@ -41,6 +40,9 @@ type Join struct {
 
 	posted *posted     // guarded by the injector's mutex
 	result *views.List // of a Frame, written before it finishes
+
+	// A loop's workers read this all the time, so it is not on the latch's cache line.
+	failure xsync.Pointer[Failure]
 
 	// The spawner's alone.
 	state        state

@@ -25,10 +25,11 @@ type Loan struct {
 	listed, pruned xsync.Int32 // nodes now, and after the last pruning
 
 	// Forks run in place if this gauge says so, or the one that the Task had.
-	before *grain.Gate
-	outer  *Loan // its stock is that loan's too
-	mu     xsync.Mutex
-	gauge  grain.Gauge // guarded by mu
+	before  *grain.Gate
+	outer   *Loan       // its stock is that loan's too
+	changes xsync.Int64 // not yet in the gauge: weight stolen<<32 + pushed - popped
+	mu      xsync.Mutex
+	gauge   grain.Gauge // guarded by mu
 }
 
 // Own calls fn with a Task that the calling goroutine owns. Until fn returns, any
@@ -155,25 +156,43 @@ func (l *Loan) openGate() *grain.Gate {
 	return nil
 }
 
-// count applies a change to the stock of l and the loans around it.
-func (l *Loan) count(change func(*grain.Gauge)) {
+// count passes a change of stock to the gauges of l and the loans around it.
+func (l *Loan) count(change int64) {
 	for ; l != nil && l.inner.comp.adaptive(); l = l.outer {
-		l.mu.Lock()
-		change(&l.gauge)
+		l.changes.Add(change)
+		l.weigh()
+	}
+}
+
+func (l *Loan) pushed(w uint32) { l.count(int64(w)) }
+func (l *Loan) popped(w uint32) { l.count(-int64(w)) }
+func (l *Loan) stolen(w uint32) { l.count(int64(w) << 32) }
+
+// weigh applies the changes, or leaves them to whoever holds the lock, who calls
+// weigh after unlocking it. All of a loop's workers come here, and none may sleep.
+func (l *Loan) weigh() {
+	for l.changes.Load() != 0 && l.mu.TryLock() {
+		changes := l.changes.Swap(0)
+		pushed := int32(changes)
+		if pushed > 0 {
+			l.gauge.Pushed(uint32(pushed))
+			l.gauge.Forked()
+		} else if pushed < 0 {
+			l.gauge.Popped(uint32(-pushed))
+		}
+		if stolen := uint32((changes - int64(pushed)) >> 32); stolen > 0 {
+			l.gauge.Stolen(stolen)
+		}
 		l.mu.Unlock()
 	}
 }
 
-func (l *Loan) pushed(w uint32) { l.count(func(g *grain.Gauge) { g.Pushed(w); g.Forked() }) }
-func (l *Loan) popped(w uint32) { l.count(func(g *grain.Gauge) { g.Popped(w) }) }
-func (l *Loan) stolen(w uint32) { l.count(func(g *grain.Gauge) { g.Stolen(w) }) }
-
 // forked counts a published fork on the lent Task, as evidence of how quickly they
-// come.
+// come. A sample is enough.
 func (l *Loan) forked() {
-	if l.inner.comp.adaptive() {
-		l.mu.Lock()
-		defer l.mu.Unlock()
+	if l.inner.comp.adaptive() && l.mu.TryLock() {
 		l.gauge.TookBack()
+		l.mu.Unlock()
+		l.weigh()
 	}
 }

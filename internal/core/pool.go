@@ -1,6 +1,8 @@
 package core
 
 import (
+	"slices"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/filch/filch/internal/budget"
@@ -33,19 +35,21 @@ type Pool struct {
 	budget  budget.Pool
 	sites   grain.Sites
 	workers xsync.Pool
-	nobody  worker    // under the roots of computations that no goroutine is inside
-	callers *counters // shared by all entering goroutines
+	nobody  worker       // under the roots of computations that no goroutine is inside
+	callers []counters   // of the entering goroutines, by door
+	made    xsync.Uint32 // workers
 
 	mu       xsync.Mutex
-	counters []*counters // counters[0] is callers
+	counters []*counters // counters[0] stands for all callers
+	busy     []bool      // of counters
 }
 
 // Init prepares a zero Pool.
 func (p *Pool) Init(set Settings) {
-	p.set, p.callers = set, &counters{busy: true}
-	p.counters, p.nobody.counters = []*counters{p.callers}, p.callers
-	p.nobody.lane = set.Observer.Borrow()
 	p.budget.Init(set.Workers)
+	p.set, p.callers = set, make([]counters, p.budget.Doors())
+	p.counters, p.busy = []*counters{&p.callers[0]}, []bool{true}
+	p.nobody.account = account{&p.callers[0], set.Observer.Borrow()}
 }
 
 // Settings returns what Init was given.
@@ -63,7 +67,9 @@ func (p *Pool) newWorker() *worker {
 			return w
 		}
 	}
-	return new(worker)
+	w := new(worker)
+	xsync.Unordered(func() { w.door = int(p.made.Add(1) % uint32(len(p.callers))) })
+	return w
 }
 
 func (p *Pool) recycle(w *worker) {
@@ -74,8 +80,7 @@ func (p *Pool) recycle(w *worker) {
 
 // counters is a numbered set of counts that one helper at a time borrows.
 type counters struct {
-	id   int
-	busy bool // guarded by Pool.mu
+	id int
 
 	published, steals, failedSteals, yields, parks, overflows xsync.Uint64
 
@@ -87,6 +92,15 @@ type Counters struct {
 	Published, Steals, FailedSteals, Yields, Parks, Overflows uint64
 }
 
+func (c *Counters) add(w *counters) {
+	c.Published += w.published.Load()
+	c.Steals += w.steals.Load()
+	c.FailedSteals += w.failedSteals.Load()
+	c.Yields += w.yields.Load()
+	c.Parks += w.parks.Load()
+	c.Overflows += w.overflows.Load()
+}
+
 // Stats returns the number of computations and each worker's counters.
 func (p *Pool) Stats() (computations uint64, workers []Counters) {
 	size := p.budget.Workers()
@@ -94,9 +108,10 @@ func (p *Pool) Stats() (computations uint64, workers []Counters) {
 	defer p.mu.Unlock()
 	workers = make([]Counters, max(size, len(p.counters)))
 	for i, w := range p.counters {
-		workers[i] = Counters{
-			w.published.Load(), w.steals.Load(), w.failedSteals.Load(), w.yields.Load(), w.parks.Load(), w.overflows.Load(),
-		}
+		workers[i].add(w)
+	}
+	for i := 1; i < len(p.callers); i++ {
+		workers[0].add(&p.callers[i])
 	}
 	return p.budget.Opened(), workers
 }
@@ -113,19 +128,17 @@ func flush(count *uint32, into *xsync.Uint64) {
 func (p *Pool) hire() *counters {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for _, w := range p.counters {
-		if !w.busy {
-			w.busy = true
-			return w
-		}
+	id := slices.Index(p.busy, false)
+	if id < 0 {
+		id = len(p.busy)
+		p.counters, p.busy = append(p.counters, &counters{id: id}), append(p.busy, false)
 	}
-	w := &counters{id: len(p.counters), busy: true}
-	p.counters = append(p.counters, w)
-	return w
+	p.busy[id] = true
+	return p.counters[id]
 }
 
 func (p *Pool) discharge(w *counters) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	w.busy = false
+	p.busy[w.id] = false
 }

@@ -57,7 +57,7 @@ type Runner interface {
 
 func (c *computation) start(t *Task, job *Job) {
 	one := uint32(1)
-	flush(&one, &c.pool.callers.published)
+	flush(&one, &c.callers.published)
 	c.runner.Start(t, job)
 }
 

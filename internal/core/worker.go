@@ -23,6 +23,7 @@ type worker struct {
 	account
 	slot    *slot // where thieves find it; nil only if the queue is empty
 	hint    int
+	door    int  // for computations that it is the root of; a worker mostly stays on one processor
 	helping bool // it runs a helper's job
 	shelves []*Shelf
 	task    *Task // the last that it was under
@@ -70,7 +71,8 @@ func (t *Task) pushBack(job *Job) {
 		job.Loan.pushed(job.Weight)
 	}
 	w.gauge.Pushed(job.Weight)
-	if d := w.queue.Bare(); (d == nil || !d.PushBottom(job)) && w.queue.Push(job, w.gauge.Stock()-job.Weight) {
+	d := w.queue.Bare()
+	if (d == nil || !d.PushBottom(job)) && !w.queue.TryPush(job) && w.queue.Push(job, w.gauge.Stock()-job.Weight) {
 		w.overflows++
 	}
 }

@@ -68,7 +68,8 @@ const (
 // methods are for thieves.
 type Gauge struct {
 	Gate
-	closeAt xsync.Uint32 // the value of stolen at which a thief closes the gate
+	closeAt  xsync.Uint32 // the value of stolen at which a thief closes the gate
+	declined xsync.Bool
 
 	// Depth is how many published jobs the owner is inside.
 	Depth   int32
@@ -80,11 +81,11 @@ type Gauge struct {
 	pushed  uint32        // weight pushed less weight popped
 	seen    uint32        // stolen, when the streak began
 	first   uint32        // stolen, at Reset
+	known   uint32        // stolen, when the stock was last weighed
 	since   time.Duration // when the timed part of the streak began
 
-	_        cpu.CacheLinePad
-	stolen   xsync.Uint32 // weight
-	declined xsync.Bool
+	_      cpu.CacheLinePad
+	stolen xsync.Uint32 // weight
 }
 
 // A Start is what is known of a stock before its first job.
@@ -103,7 +104,7 @@ func (g *Gauge) Reset(start Start) {
 	g.Close()
 	g.enabled, g.alone, g.paused, g.streak, g.needed, g.Depth = start != Eager, start == Alone, false, 0, minStreak, 0
 	g.seen = g.stolen.Load()
-	if g.first = g.seen; start == Stolen {
+	if g.first, g.known = g.seen, g.seen; start == Stolen {
 		g.needed = stolenStreak
 	}
 }
@@ -156,7 +157,11 @@ func (g *Gauge) Forked() {
 }
 
 func (g *Gauge) weighStock() {
+	if !g.paused && g.Depth < maxDepth && int32(g.pushed-g.known)-g.Depth < ampleStock && !g.declined.Load() {
+		return // without fetching the thieves' cache line
+	}
 	stolen := g.stolen.Load()
+	g.known = stolen
 	switch stock := g.pushed - stolen; {
 	case g.paused && stolen == g.seen && (stock >= minStock || g.alone), g.Depth >= maxDepth,
 		stock >= minStock && g.declined.Load():

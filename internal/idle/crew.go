@@ -4,6 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/filch/filch/internal/budget"
 	"github.com/filch/filch/internal/grain"
 	"github.com/filch/filch/internal/xsync"
@@ -11,11 +13,16 @@ import (
 
 // A Crew is the workers of one computation. Its client's Hired must call Crew.Hired.
 type Crew struct {
-	wanted    xsync.Bool  // a job may be lying where nobody has looked
-	putOff    xsync.Bool  // the alarm will fill the first place; written under the lock
-	searching xsync.Int32 // helpers that look for work
-	aborted   xsync.Bool
+	wanted  xsync.Bool // a job may be lying where nobody has looked
+	putOff  xsync.Bool // the alarm will fill the first place; written under the lock
+	covered xsync.Bool // searching is above 0, or whoever lowered it has yet to signal
+	aborted xsync.Bool
+	waking  xsync.Int32 // sleepers that have been woken and have yet to run
 	budget.Account
+	_ cpu.CacheLinePad
+
+	searching xsync.Int32 // helpers that look for work
+	calls     xsync.Int32 // 1 while somebody recruits; more if it must then try again
 
 	// Site says how long the computation is likely to take. It is set before use.
 	Site grain.Site
@@ -36,21 +43,37 @@ type sleeper struct {
 }
 
 // Hired counts a new helper as searching.
-func (c *Crew) Hired() { c.searching.Add(1) }
+func (c *Crew) Hired() { c.beginSearch() }
+
+func (c *Crew) beginSearch() {
+	if c.searching.Add(1); !c.covered.Load() {
+		c.covered.Store(true)
+	}
+}
+
+func (c *Crew) endSearch() {
+	if c.searching.Add(-1) == 0 && c.covered.Load() {
+		c.covered.Store(false)
+	}
+}
+
+// searched reports whether P3 may stand back. Every publisher asks, so while helpers
+// come and go it mostly reads covered, whose cache line they leave alone.
+func (c *Crew) searched() bool { return c.covered.Load() || c.searching.Load() > 0 }
 
 // Signal says that there may be work of that lineage. It is steps P2 and P3.
 func (c *Crew) Signal(from *Lineage) {
 	if !c.wanted.Load() {
 		c.wanted.Store(true)
 	}
-	if c.searching.Load() == 0 && c.MayAcquire() && !c.putOff.Load() {
+	if c.MayAcquire() && !c.searched() && !c.putOff.Load() {
 		c.recruit(from, true)
 	}
 }
 
 // lookAgain follows giving up a place. It is step W4.
 func (c *Crew) lookAgain(from *Lineage) {
-	if c.wanted.Load() && c.searching.Load() == 0 && c.MayAcquire() {
+	if c.wanted.Load() && c.MayAcquire() && !c.searched() {
 		c.recruit(from, false)
 	}
 }
@@ -74,20 +97,24 @@ func (c *Crew) Poll() {
 
 func (c *Crew) overrun() bool { return xsync.Now()-c.started > grain.Overrun }
 
-// recruit puts one more worker to work, if a place can be had: a sleeper who may
-// run work of that lineage, or else a new helper.
+// recruit puts more workers to work, if places can be had. Many may see the need at
+// once. They leave it to the first, who tries again for them, because a crowd at
+// the lock would go to sleep on it.
 func (c *Crew) recruit(from *Lineage, mayPutOff bool) {
-	var start func()
-	c.Lock()
-	if !c.Ended() && c.searching.Load() == 0 && c.MayAcquire() && !c.putsOff(mayPutOff) {
-		var spare bool
-		if spare, start = c.Acquire(); spare && !c.wakeFor(from) {
-			start = c.Hire()
-		}
+	if c.calls.Load() > 1 || c.calls.Add(1) > 1 {
+		return
 	}
-	c.Unlock()
-	if start != nil {
-		start()
+	for c.fill(from, mayPutOff); !c.calls.CompareAndSwap(1, 0); c.fill(nil, false) {
+		c.calls.Store(1)
+	}
+}
+
+// fill gives a place to a sleeper who may run work of that lineage, or else hires.
+func (c *Crew) fill(from *Lineage, mayPutOff bool) {
+	c.Lock()
+	defer c.Unlock()
+	if !c.Ended() && c.MayAcquire() && !c.searched() && !c.putsOff(mayPutOff) && c.Acquire() && !c.wakeFor(from) {
+		c.Hire()
 	}
 }
 
@@ -165,6 +192,7 @@ func (c *Crew) sleep(l *Latch, reach Reach, partial bool) {
 		c.lookAgain(&Lineage{latch: reach.latch, depth: reach.depth})
 	}
 	s.woken.Wait()
+	c.waking.Add(-1)
 }
 
 func (c *Crew) wakeIf(should func(*sleeper) bool) {
@@ -190,5 +218,6 @@ func (c *Crew) wake(i int) {
 	s := c.sleepers[i]
 	c.sleepers = slices.Delete(c.sleepers, i, i+1)
 	c.Resume()
+	c.waking.Add(1)
 	s.woken.Set()
 }

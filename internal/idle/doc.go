@@ -21,6 +21,11 @@
 // waiting task may not look everywhere, so after a partial W2 it sets wanted
 // again.
 //
+// P3 takes the flag covered to mean that somebody is searching. A searcher sets it
+// only while it is counted, and whoever brings the count to 0 clears it, before its
+// own signal or W4. P3 may also find another goroutine filling a place. It then
+// leaves word, and that goroutine does P3 once more, from the start.
+//
 // A computation that is expected to be tiny leaves P3 to a timer, which does W4.
 //
 // A task that sleeps on a [Latch] gives it a waker, and then checks under the

@@ -3,35 +3,13 @@ package idle
 import (
 	"time"
 
-	"github.com/filch/filch/internal/osthread"
 	"github.com/filch/filch/internal/xsync"
 )
 
-// Yield says whom a thief yields to after a failed round.
-type Yield string
-
-// The ways to yield.
 const (
-	YieldAuto Yield = "auto"
-	YieldGo   Yield = "go"
-	YieldOS   Yield = "os"
-	YieldNone Yield = "none"
-)
-
-const (
-	// osYieldEvery is how often YieldAuto also yields to the kernel, which costs
-	// about as much as this many yields to Go's scheduler. With more workers than
-	// CPUs it does so every time, since a worker with work is then waiting for one.
-	osYieldEvery = 16
-	// After hungryRounds a thief asks for the work that others are hiding. A waiting
-	// task that has seen work out of its reach parks then, to let a helper have it.
-	hungryRounds = 32
-
-	// A helper that lived for less than shortLife lingers for up to lingerTime.
-	shortLife     = time.Millisecond
-	lingerTime    = 30 * time.Microsecond
-	maxPolls      = 2048 // in case the clock is coarse
-	pollsPerYield = 128
+	// A helper that lived for less than shortLife lingers.
+	shortLife = time.Millisecond
+	maxPolls  = 2048 // in case the clock is coarse
 )
 
 // A Thief finds jobs, and keeps the one that it has found.
@@ -58,7 +36,7 @@ type Searcher struct {
 	Rounds         int
 	Failed, Yields uint32
 
-	yielded uint
+	pace
 	working bool // a helper that is not counted in Crew.searching
 	left    bool // a helper that has given up its place
 }
@@ -70,15 +48,28 @@ func (s *Searcher) look(th Thief, last bool) (found, partial bool) {
 		c.wanted.Store(false)
 	}
 	if found, partial = th.Look(); found {
+		s.steps = s.steps * 7 / 8
 		return true, false
 	}
 	if s.Failed++; last && partial {
 		c.wanted.Store(true)
 	}
-	if last || s.Rounds%hungryRounds == 0 {
+	if last || s.Rounds%hungryRounds == 0 || s.paused-s.asked >= hungrySteps {
+		s.asked = s.paused
 		th.Hungry()
 	}
 	return false, partial
+}
+
+// crowded reports whether the searcher should give up its place. The first to do so
+// should be the worker that has just woken a sleeper, since Go has queued the
+// sleeper on that worker's thread. So the others wait a little.
+func (s *Searcher) crowded() bool {
+	c := s.Crew
+	if !c.Crowded() {
+		return false
+	}
+	return s.Rounds == 1 || pause(4*s.others, func() bool { return !c.Crowded() })
 }
 
 // Search has a helper find a job, or reports that it should leave.
@@ -87,11 +78,11 @@ func (s *Searcher) Search(th Thief) bool {
 	if s.working { // a new helper does some work before it gives way
 		c.Settle()
 	}
-	for s.Rounds = 1; !c.Ended(); s.Rounds++ {
-		if c.Crowded() && s.makeRoom() {
+	for s.begin(); !c.Ended(); s.backOff(s.helperSteps(), c.Ended) {
+		if s.crowded() && s.makeRoom() {
 			return false
 		}
-		last := s.Rounds >= s.Spin
+		last := s.tired()
 		if found, _ := s.look(th, last); found {
 			s.setWorking(true)
 			return true
@@ -101,7 +92,6 @@ func (s *Searcher) Search(th Thief) bool {
 			return false
 		}
 		s.setWorking(false)
-		s.yield()
 	}
 	return false
 }
@@ -111,9 +101,9 @@ func (s *Searcher) setWorking(working bool) {
 		return
 	}
 	if s.working = working; working {
-		s.Crew.searching.Add(-1)
+		s.Crew.endSearch()
 	} else {
-		s.Crew.searching.Add(1)
+		s.Crew.beginSearch()
 	}
 }
 
@@ -149,68 +139,39 @@ func (s *Searcher) Retire(born time.Duration) {
 	}
 	if !c.Ended() {
 		c.lookAgain(nil)
-	} else if !c.Bubbled() && !xsync.Exploring() {
-		s.linger(born)
-	}
-}
-
-// linger keeps the thread of a short computation's helper awake until another
-// helper needs it. Waking a thread takes longer than many loops do, and the next
-// loop often follows at once.
-func (s *Searcher) linger(born time.Duration) {
-	pool, start := s.Crew.Pool(), xsync.Now()
-	for poll := 1; start-born < shortLife && poll < maxPolls && !pool.Starting() && xsync.Now()-start < lingerTime; poll++ {
-		// Yielding takes a lock of Go's scheduler that the next go statement needs.
-		if poll%pollsPerYield == 0 {
-			xsync.Yield()
-		}
+	} else if !c.Bubbled() && !xsync.Exploring() && xsync.Now()-born < shortLife {
+		c.Pool().Linger()
 	}
 }
 
 // Wait has a task find a job within reach, or reports that l has finished.
 func (s *Searcher) Wait(th Thief, l *Latch, reach Reach) bool {
 	c, recruited, partial := s.Crew, false, false
-	for s.Rounds = 1; !l.Finished() && !c.Aborted(); s.Rounds++ {
+	for s.begin(); !l.Finished() && !c.Aborted(); {
 		recruited = false
 		if l.Posted() && th.TakePosted() {
 			return true
 		}
-		if c.Crowded() { // it has no place of its own
+		if s.crowded() { // it has no place of its own
 			partial = true
 		} else {
-			last, found := s.Rounds >= s.Spin || partial && s.Rounds >= hungryRounds, false
+			last, found := s.tired() || partial && s.inTheWay(), false
 			if found, partial = s.look(th, last); found {
 				return true
 			}
 			if !last {
-				s.yield()
+				s.backOff(s.others, l.Finished)
 				continue
 			}
 		}
 		th.Parking()
 		c.sleep(l, reach, partial)
-		s.Rounds, recruited = 0, true
+		s.begin()
+		recruited = true
 	}
 	if recruited {
 		// It may have been woken for work that it will now not look for.
 		c.lookAgain(nil)
 	}
 	return false
-}
-
-// yield follows a failed round.
-func (s *Searcher) yield() {
-	if s.Yield == YieldNone {
-		return
-	}
-	s.Yields++
-	s.yielded++
-	auto := s.Yield == YieldAuto
-	// A goroutine locked to its thread yields to Go by putting the thread to sleep.
-	if s.Yield == YieldGo || auto && !s.Pinned {
-		xsync.Yield()
-	}
-	if s.Yield == YieldOS || auto && (s.Pinned || s.yielded%osYieldEvery == 0 || s.Crew.Pool().Size() > xsync.CPUs()) {
-		osthread.Yield()
-	}
 }

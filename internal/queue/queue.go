@@ -78,11 +78,14 @@ func (q *Queue[T]) Init(kind Kind, size int) {
 // owner may pop from it, and push until it is full, at less cost.
 func (q *Queue[T]) Bare() *deque.ABP[T] { return q.newest.abp }
 
+// TryPush adds the newest item, if there is room in a bounded tier that is in use.
+func (q *Queue[T]) TryPush(item *T) bool { return !q.newest.overflow && q.newest.PushBottom(item) }
+
 // Push adds the newest item and reports whether it overflowed. The queue holds
 // at most held items. Thieves may find it empty meanwhile, so the caller must
 // wake them afterwards.
 func (q *Queue[T]) Push(item *T, held uint32) bool {
-	if q.newest.overflow || !q.newest.PushBottom(item) {
+	if !q.TryPush(item) {
 		if held < uint32(q.newest.slots/2) {
 			q.compact()
 		}

@@ -200,6 +200,9 @@ func (s *simulation) InThread() bool { return s.current != nil }
 // CPUs implements [xsync.Machine].
 func (s *simulation) CPUs() int { return s.Cores }
 
+// Pause implements [xsync.Machine].
+func (s *simulation) Pause(d time.Duration) { Work(float64(d)) }
+
 // Clock implements [xsync.Scheduler].
 func (s *simulation) Clock() time.Duration {
 	s.work(costClock)

@@ -7,6 +7,13 @@ var epoch = time.Now()
 // realNow reads the monotonic clock. In a synctest bubble it stands still.
 func realNow() time.Duration { return time.Since(epoch) }
 
+// realPause also counts its readings, in case the clock is coarse or stands still.
+func realPause(d time.Duration) {
+	const reading = 10 * time.Nanosecond // at least
+	for end, left := realNow()+d, d; left > 0 && realNow() < end; left -= reading {
+	}
+}
+
 // InBubble reports whether the caller is in a synctest bubble, where times have
 // no monotonic reading for Round to strip.
 func InBubble() bool {

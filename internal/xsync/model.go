@@ -80,6 +80,8 @@ type Machine interface {
 	Scheduler
 	// YieldCPU offers the caller's processor to the kernel.
 	YieldCPU()
+	// Pause spins for d.
+	Pause(d time.Duration)
 	// CPUs returns the number of processors.
 	CPUs() int
 }

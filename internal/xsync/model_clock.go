@@ -15,6 +15,16 @@ func Now() time.Duration {
 	return realNow()
 }
 
+// Pause spins for about d. To the explorer it is nothing.
+func Pause(d time.Duration) {
+	switch s := controller().(type) {
+	case nil:
+		realPause(d)
+	case Machine:
+		s.Pause(d)
+	}
+}
+
 // A Timer calls Func on a goroutine of its own. For a scheduler's threads, that
 // is another thread.
 type Timer struct {

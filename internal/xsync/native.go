@@ -59,6 +59,9 @@ func (e Event) Wait() { <-e.happened }
 // Now reads the monotonic clock.
 func Now() time.Duration { return realNow() }
 
+// Pause spins for about d.
+func Pause(d time.Duration) { realPause(d) }
+
 // A Timer calls Func on a goroutine of its own, which has no pprof labels. Its
 // methods must not be called at once, nor in a synctest bubble.
 type Timer struct {
