@@ -121,6 +121,10 @@ var algorithms = map[string]func(t *forkjoin.Task, n int, visit func()){
 		s := upTo(n + 1)
 		Scan(t, s, s, func(a, b int) int { visit(); return a + b }, Grain(2))
 	},
+	"Scan in one piece": func(t *forkjoin.Task, n int, visit func()) {
+		s := upTo(n + 1)
+		Scan(t, s, s, func(a, b int) int { visit(); return a + b })
+	},
 	"Map":          func(t *forkjoin.Task, n int, visit func()) { Map(t, upTo(n), refusing(visit)) },
 	"Filter":       func(t *forkjoin.Task, n int, visit func()) { Filter(t, upTo(n), refusing(visit)) },
 	"IndexFunc":    func(t *forkjoin.Task, n int, visit func()) { IndexFunc(t, upTo(n), refusing(visit)) },

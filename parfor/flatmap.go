@@ -1,11 +1,13 @@
 package parfor
 
 import (
+	"reflect"
 	"slices"
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/spare"
 )
 
 // chunkBytes is the size at which FlatMap starts a new buffer, where append
@@ -19,9 +21,9 @@ const chunkBytes = 1 << 14
 //	}
 //
 // It calls fn once for each element, in parallel. fn must only append to dst,
-// which holds some of the earlier results or none, and must not keep it. The
-// result is nil only if xs is. FlatMap needs a little more memory than the result
-// besides.
+// which holds some of the earlier results or none, and must not keep any part of
+// it, since its memory is reused. The result is nil only if xs is. FlatMap needs a
+// little more memory than the result besides.
 func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts ...Option) []U {
 	settingsOf(opts, cannotFail)
 	if xs == nil {
@@ -46,6 +48,9 @@ func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts
 			chunks = append(append(chunks, all.state(i).full...), all.state(i).open)
 		}
 		result = concat(t, chunks)
+		for i := range all.count() {
+			all.state(i).release()
+		}
 	})
 	return result
 }
@@ -54,6 +59,30 @@ func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts
 type buffers[U any] struct {
 	full [][]U
 	open []U
+	// borrowed are the arrays that began as open buffers. fn may have outgrown them.
+	borrowed []*spareChunk[U]
+}
+
+type spareChunk[U any] []U
+
+// borrow returns an empty buffer of that capacity, which depends on U alone.
+func (b *buffers[U]) borrow(capacity int) []U {
+	chunk := spare.Borrow[spareChunk[U]]()
+	if *chunk == nil {
+		*chunk = make([]U, capacity)
+	}
+	b.borrowed = append(b.borrowed, chunk)
+	return (*chunk)[:0]
+}
+
+func (b buffers[U]) release() {
+	pointers := b.borrowed != nil && hasPointers(reflect.TypeFor[U]())
+	for _, chunk := range b.borrowed {
+		if pointers {
+			clear(*chunk)
+		}
+		spare.GiveBack(chunk)
+	}
 }
 
 // appendSome calls fn on xs until w fires, and returns the number of calls.
@@ -65,7 +94,7 @@ func appendSome[T, U any](b *buffers[U], xs []T, fn func([]U, T) []U, w core.Wat
 		// A buffer with much room left is one that fn has just outgrown.
 		if open = fn(open, x); len(open) >= chunkLen && cap(open)-len(open) < chunkLen/4 {
 			b.full = append(b.full, open)
-			open = make([]U, 0, 2*chunkLen-2)
+			open = b.borrow(2*chunkLen - 2)
 		}
 		if calls++; w.Fired() {
 			break

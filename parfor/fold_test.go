@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"math"
 	"reflect"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"sync/atomic"
 	"testing"
 	"time"
 	"unsafe"
+	"weak"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -53,6 +56,16 @@ func TestFoldAtTheEndsOfInt(t *testing.T) {
 	assert.Equal(t, uint(math.MaxUint), count(math.MinInt, math.MaxInt, Grain(math.MaxInt/100)))
 	assert.Equal(t, uint(1000), count(math.MaxInt-1000, math.MaxInt))
 	assert.Zero(t, count(math.MaxInt, math.MinInt))
+}
+
+func TestAPanicInANewStateIsWrappedAtEverySize(t *testing.T) {
+	boom := func() int { panic("boom") }
+	for _, n := range []int{0, 1, minPaced} {
+		got := recovered(func() { Fold(nil, 0, n, boom, func(s, _, _ int) int { return s }, func(a, _ int) int { return a }) })
+		assert.IsType(t, &forkjoin.PanicError{}, got, "Fold of %d", n)
+		got = recovered(func() { ForScratch(nil, 0, n+1, boom, func(int, int) {}) })
+		assert.IsType(t, &forkjoin.PanicError{}, got, "ForScratch of %d", n+1)
+	}
 }
 
 func TestBlocksThatFollowOnShareAStretch(t *testing.T) {
@@ -191,4 +204,23 @@ func TestOnlyMemoryWithoutPointersGoesUnzeroed(t *testing.T) {
 	}
 	s := unzeroed[plain](minUnzeroed)
 	assert.Equal(t, [2]int{minUnzeroed, minUnzeroed}, [2]int{len(s), cap(s)})
+}
+
+func TestReusedBuffersKeepNothingAlive(t *testing.T) {
+	const n = 4 * chunkBytes
+	big := new([1000]int)
+	gone, each := weak.Make(big), slices.Repeat([]*[1000]int{big}, n)
+	first := FlatMap(nil, upTo(n), func(dst []int, x int) []int { return append(dst, x) })
+	FlatMap(nil, upTo(n), func(dst []int, _ int) []int { return append(dst, -1) })
+	requireSame(t, upTo(n), first)
+
+	// A pool lets go only at the second collection.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	crew(1).run(func(task *forkjoin.Task) {
+		FlatMap(task, each, func(dst []*[1000]int, x *[1000]int) []*[1000]int { return append(dst, x) })
+		Distinct(task, each)
+	})
+	clear(each)
+	runtime.GC()
+	assert.Nil(t, gone.Value())
 }

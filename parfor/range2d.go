@@ -23,6 +23,7 @@ const (
 //
 // With [Grain](n), no side of a tile is longer than n. Otherwise a tile has at
 // most 4096 cells, fewer in a small rectangle, and is as square as fits.
+// [Limit] counts tiles.
 func Range2D(t *forkjoin.Task, rowLo, rowHi, colLo, colHi int, body func(rowLo, rowHi, colLo, colHi int), opts ...Option) {
 	set := settingsOf(opts, cannotFail)
 	if rowHi <= rowLo || colHi <= colLo {
