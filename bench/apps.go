@@ -51,7 +51,10 @@ func appKind[In, Out any](name string, input func(size int) In, plain func(In) O
 		setup: func(j *job) {
 			d := &data{in: input(j.size)}
 			j.input = d
-			j.reset = func() { *d = data{in: d.in} }
+			j.reset = func() {
+				*d = data{in: d.in}
+				runtime.GC() // so that a call reuses the memory of the one before
+			}
 			j.answer = func(uint64, func() uint64) uint64 { return digest(d.out) }
 		},
 		versions: map[string]version{
@@ -64,7 +67,7 @@ func appKind[In, Out any](name string, input func(size int) In, plain func(In) O
 // apps races each workload against its serial twin, and profiles it.
 func (b *bench) apps() error {
 	b.printf("Parallelism is work over span, from the profile with the shortest span. " +
-		"The garbage collector, whose pauses would count as span, runs between profiles.\n\n")
+		"The garbage collector runs before each call, and never during a profile.\n\n")
 	rows := [][]string{{"Application", "Serial Go", "Filch", "Spread", "Speed-up", "Parallelism"}}
 	for _, e := range b.entries {
 		r, err := b.race(e, []contender{named(serial), named(filch)})
@@ -89,18 +92,8 @@ func (b *bench) apps() error {
 
 func (b *bench) profileUndisturbed(e entry) (forkjoin.Profile, error) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	k := *e.kind
-	k.setup = func(j *job) {
-		if e.kind.setup != nil {
-			e.kind.setup(j)
-		}
-		reset := j.reset
-		j.reset = func() { reset(); runtime.GC() }
-	}
-	collecting := e
-	collecting.kind = &k
 	// A span of a millisecond or two is easily doubled by one pause of the machine.
 	patient := *b
 	patient.rounds *= 4
-	return patient.profile(collecting)
+	return patient.profile(e)
 }
