@@ -2,39 +2,46 @@ package scope
 
 import (
 	"context"
+	"errors"
 	"time"
 )
 
 // A joined context ends with either of two, and has the values of both.
 type joined struct {
-	context.Context // within first, and cancelled when second ends
+	context.Context // within the first, and cancelled when second ends
 	cancel          context.CancelCauseFunc
-	first, second   context.Context
+	second          context.Context
 }
 
 func join(first, second context.Context) (context.Context, func()) {
-	ctx, cancel := context.WithCancelCause(first)
-	forget := context.AfterFunc(second, func() { cancel(context.Cause(second)) })
-	return &joined{ctx, cancel, first, second}, func() {
-		forget()
-		cancel(nil)
+	// Only a deadline of its own makes the contexts within it say DeadlineExceeded.
+	stopTimer := func() {}
+	if deadline, ok := second.Deadline(); ok {
+		first, stopTimer = context.WithDeadline(first, deadline)
 	}
+	j := &joined{second: second}
+	j.Context, j.cancel = context.WithCancelCause(first)
+	forget := context.AfterFunc(second, j.follow)
+	return j, func() {
+		forget()
+		j.cancel(nil)
+		stopTimer()
+	}
+}
+
+// follow ends j after second has ended.
+func (j *joined) follow() {
+	if deadline, ok := j.second.Deadline(); ok && errors.Is(j.second.Err(), context.DeadlineExceeded) && time.Until(deadline) <= 0 {
+		<-j.Done()
+	}
+	j.cancel(context.Cause(j.second))
 }
 
 func (j *joined) Err() error {
-	if err := j.second.Err(); err != nil && j.first.Err() == nil {
-		j.cancel(context.Cause(j.second)) // AfterFunc runs later, on another goroutine
-		return err
+	if j.second.Err() != nil {
+		j.follow() // AfterFunc runs later, on another goroutine
 	}
 	return j.Context.Err()
-}
-
-func (j *joined) Deadline() (time.Time, bool) {
-	deadline, ok := j.first.Deadline()
-	if other, has := j.second.Deadline(); has && (!ok || other.Before(deadline)) {
-		return other, true
-	}
-	return deadline, ok
 }
 
 func (j *joined) Value(key any) any {
