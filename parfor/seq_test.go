@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -16,6 +17,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/goid"
+	"github.com/filch/filch/internal/pooltest"
 )
 
 // A probe is an endless input and a function on it that watch how they are used.
@@ -234,5 +237,57 @@ func TestMapSeqNeedsConstantMemory(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The first two elements meet, so the consumer cannot have finished both before it
+// yields. Later ones go on until it has yielded them.
+func TestMapSeqHoldsNoResultBehindLaterWork(t *testing.T) {
+	for _, c := range []crew{2, 3, 8} {
+		for range 20 {
+			c.run(func(task *forkjoin.Task) {
+				both, yielded := pooltest.NewMeeting(t, 2), make(chan struct{})
+				for y := range MapSeq(task, slices.Values(upTo(20)), 0, func(i int) int {
+					if i < 2 {
+						both.Attend()
+						return i
+					}
+					select {
+					case <-yielded:
+					case <-time.After(pooltest.Patience):
+						t.Error("a finished result was held back")
+					}
+					return i
+				}) {
+					if y == 1 {
+						close(yielded)
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestMapSeqReadsOnTheCallingGoroutine(t *testing.T) {
+	onEveryCrew(t, func(t *testing.T, task *forkjoin.Task) {
+		caller := goid.Current()
+		in := func(yield func(int) bool) {
+			for i := 0; i < 100 && yield(i); i++ {
+				assert.Equal(t, caller, goid.Current())
+			}
+		}
+		assert.Equal(t, upTo(100), slices.Collect(MapSeq(task, in, 0, func(i int) int { return i })))
+	})
+}
+
+func TestMapSeqFollowsGOMAXPROCS(t *testing.T) {
+	defer goruntime.GOMAXPROCS(goruntime.GOMAXPROCS(1))
+	p := pooltest.New(t, 0)
+	for _, workers := range []int{1, 4} {
+		goruntime.GOMAXPROCS(workers)
+		all := pooltest.NewMeeting(t, workers)
+		forkjoin.Run(func(task *forkjoin.Task, n int) int {
+			return len(slices.Collect(MapSeq(task, slices.Values(upTo(n)), 0, func(i int) int { all.Attend(); return i })))
+		}, workers, forkjoin.On(p))
 	}
 }

@@ -3,6 +3,8 @@ package parfor_test
 import (
 	"context"
 	"iter"
+	"os"
+	"os/exec"
 	goruntime "runtime"
 	"slices"
 	"sync/atomic"
@@ -119,6 +121,24 @@ func TestStreamKeepsThePanicsStack(t *testing.T) {
 		require.IsType(t, new(forkjoin.PanicError), how)
 		assert.Contains(t, string(how.(*forkjoin.PanicError).Stack), "panicsAtThree")
 	})
+}
+
+func panickingSource(func(int, error) bool) { panic("boom") }
+
+func TestACrashInAStreamsSourceShowsWhereItWas(t *testing.T) {
+	const crash = "PARFOR_TEST_CRASH"
+	if os.Getenv(crash) != "" {
+		drain(parfor.Stream(nil, parfor.Stream(nil, panickingSource, unchanged), unchanged))
+	}
+	if testing.Short() {
+		t.Skip("starts a process")
+	}
+	child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+	child.Env = append(os.Environ(), crash+"=1")
+	report, err := child.CombinedOutput()
+	require.Error(t, err)
+	assert.Contains(t, string(report), "panic: boom")
+	assert.Contains(t, string(report), "panickingSource")
 }
 
 func TestStreamDropsWhatSerialCodeWouldNotReach(t *testing.T) {

@@ -56,6 +56,8 @@ type stage struct {
 	checking bool          // check mode
 	depth    int           // the number of stages downstream
 	drained  chan struct{} // closed when the stage has stopped and no job is left
+	down     *stage        // the one whose source this is, if any
+	passed   *core.Failure // the last that a stage upstream has raised; its reader's
 	raised   bool          // the consumer has been given a failure of the function
 
 	why     atomic.Int32                 // it has stopped; written under mu
@@ -229,7 +231,12 @@ func (s *stage) raiseAsItIs(f *core.Failure) {
 	case f.Goexit:
 		runtime.Goexit()
 	}
-	panic(f.Value)
+	if s.down != nil {
+		s.down.passed = f
+	}
+	// The second panic replaces the first, but a crash reports both.
+	defer func() { panic(f.Value) }()
+	panic("the source of a stream panicked in " + string(f.Stack))
 }
 
 // Cancel implements core.Set.
