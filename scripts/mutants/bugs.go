@@ -4,6 +4,7 @@ package main
 const (
 	illegalHistory = `schedules, broken final condition: .*not (synchronizable|linearizable)`
 	lostWakeUp     = `schedules, deadlock`
+	starved        = `schedules, livelock`
 	notLockFree    = `schedules, not lock-free: with .* frozen`
 )
 
@@ -140,5 +141,117 @@ var bugs = []bug{
 		good: "c == th.comp && (",
 		bad:  "(",
 		pkg:  "./internal/core", test: "TestExploreThiefKeepsToItsComputation", reason: `a helper stole from another computation`,
+	},
+	{
+		name: "a waiting task steals anything",
+		file: "internal/idle/latch.go",
+		good: "if r.latch == 0 {",
+		bad:  "if true {",
+		pkg:  "./internal/core", test: "TestExploreWaiterLendsItsPlace", reason: `a waiting task ran unrelated work`,
+	},
+	{
+		name: "a stolen frame is reused with its latch still finished",
+		file: "internal/core/fork.go",
+		good: "f.id++\n\tif j.state != ran {\n\t\tj.Reset()\n\t}",
+		bad:  "f.id++",
+		pkg:  "./internal/core", test: "TestExploreStolenFrameIsReused", reason: `Sync returned before its child`,
+	},
+	{
+		name: "a gate opens without a second look at the steals",
+		file: "internal/grain/gauge.go",
+		good: "if g.stolen.Load()-stolen >= more {",
+		bad:  "if false {",
+		pkg:  "./internal/grain", test: "TestExploreGateAgainstAThief", reason: `the gate is open with nothing left to steal`,
+	},
+	{
+		name: "a wake-up is put off with no alarm",
+		file: "internal/idle/crew.go",
+		good: "\tc.alarm.timer.Start(grain.WakeDelay)\n",
+		bad:  "",
+		pkg:  "./internal/core", test: "TestExploreAlarmWakesAHelper", reason: lostWakeUp,
+	},
+	{
+		name: "no place is ever recalled",
+		file: "internal/budget/turns.go",
+		good: "a.recalled.Store(true)",
+		bad:  "continue",
+		pkg:  "./internal/core", test: "TestExploreRecallBetweenJobs", reason: starved,
+	},
+	{
+		name: "the timer stays stopped after a late answer to a recall",
+		file: "internal/budget/turns.go",
+		good: "\tp.keepTime()\n\tfor e :=",
+		bad:  "for e :=",
+		pkg:  "./internal/core", test: "TestExploreRecallFromAHelperThatStays", reason: starved,
+	},
+	{
+		name: "an injected job wakes nobody",
+		file: "internal/core/injector.go",
+		good: "c.crew.Signal(lineage)",
+		bad:  "_ = lineage",
+		pkg:  "./internal/core", test: "TestExploreStraysOfALentTask", reason: lostWakeUp,
+	},
+	{
+		name: "a task forgets its strays when its loan ends",
+		file: "internal/core/loan.go",
+		good: "\t\t\tt.enlist(j)\n",
+		bad:  "",
+		pkg:  "./internal/core", test: "TestExploreStraysOfALentTask", reason: `a task ended before its stray`,
+	},
+	{
+		name: "a block is given back over a thief's cut",
+		file: "internal/loop/span.go",
+		good: "if s.rest.CompareAndSwap(rest, pack(lo, max(hi, end))) {",
+		bad:  "if s.rest.Store(pack(lo, max(hi, end))); true {",
+		pkg:  "./internal/core", test: "TestExploreGiveBackAgainstACut", reason: `the items ran`,
+	},
+	{
+		name: "a block is given back with no job on offer",
+		file: "internal/loop/span.go",
+		good: "\t\t\tif from == hi {\n\t\t\t\ts.loop",
+		bad:  "if from > hi {\ns.loop",
+		pkg:  "./internal/core", test: "TestExploreGiveBackIsOffered", reason: lostWakeUp,
+	},
+	{
+		name: "a limited loop's job holds no permit",
+		file: "internal/loop/limited.go",
+		good: "\t\tq.permits--\n",
+		bad:  "",
+		pkg:  "./internal/core", test: "TestExploreLimitedLoopKeepsItsLimit", reason: `past the limit`,
+	},
+	{
+		name: "a group does not wait for what its tasks add",
+		file: "internal/group/group.go",
+		good: "b.Add(); inPlace",
+		bad:  "inPlace",
+		pkg:  "./internal/core", test: "TestExploreGroupSyncAgainstAnAdd", reason: `Sync returned before a task that was added`,
+	},
+	{
+		name: "a producer sleeps without a second look at the slots",
+		file: "internal/group/limit.go",
+		good: "if !l.full() || l.spawns",
+		bad:  "if l.spawns",
+		pkg:  "./internal/core", test: "TestExploreGroupKeepsItsLimit", reason: lostWakeUp,
+	},
+	{
+		name: "a context made during a failure is not cancelled",
+		file: "internal/scope/scope.go",
+		good: "\t\tm.stop(err)\n",
+		bad:  "",
+		pkg:  "./internal/scope", test: "TestExploreContextAgainstAFailure", reason: `a context outlived the failure`,
+	},
+	{
+		name: "Join panics while its other call is running",
+		file: "internal/core/direct.go",
+		good: "t.hasChildren(g.mark) {",
+		bad:  "false {",
+		pkg:  "./internal/core", test: "TestExplorePanicLeavesNothingRunning/Join", reason: `after the panic ha. left its spawner`,
+	},
+	{
+		name: "a loop merges its views out of order",
+		file: "internal/loop/order.go",
+		good: "views.Concat(s.views, mine.views)",
+		bad:  "views.Concat(mine.views, s.views)",
+		pkg:  "./internal/stress", test: "TestStress", reason: `gather#\d+: gathered`, native: true,
 	},
 }
