@@ -9,7 +9,6 @@ import (
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/xsync"
-	"github.com/filch/filch/parfor"
 )
 
 // fails starts a thread whose computation has to panic with errFailed.
@@ -49,7 +48,7 @@ func TestExplorePanicLeavesNothingRunning(t *testing.T) {
 		{"Join", func(t *Task, a, b func(*Task)) { forkjoin.Join(t, perform, a, b) }},
 		{"Do", func(t *Task, a, b func(*Task)) { forkjoin.Do(t, a, b) }},
 		{"For", func(t *Task, a, b func(*Task)) {
-			parfor.For(t, 0, 2, func(i int) { []func(*Task){a, b}[i](t) })
+			plainFor(t, 2, func(i int) { []func(*Task){a, b}[i](t) })
 		}},
 		{"Group", func(t *Task, a, b func(*Task)) {
 			var g forkjoin.Group

@@ -11,7 +11,7 @@ import (
 	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/xsync"
-	"github.com/filch/filch/parfor"
+	"github.com/filch/filch/runtime"
 )
 
 var errFailed = errors.New("failed")
@@ -70,7 +70,7 @@ func TestExploreLimitedLoopKeepsItsLimit(t *testing.T) {
 		s.enter("root", func(t *Task) {
 			var runs [3]int
 			active := 0
-			parfor.For(t, 0, len(runs), func(i int) { runs[i]++; s.occupy(&active, 2) }, parfor.Limit(2))
+			limitedFor(t, len(runs), 2, func(i int) { runs[i]++; s.occupy(&active, 2) })
 			s.expect(runs == [...]int{1, 1, 1}, "the items ran %v times", runs)
 		})
 	})
@@ -81,12 +81,12 @@ func TestExploreLimitedLoopReachesItsLimit(t *testing.T) {
 	onStage(t, 1, 1, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			all, arrived := xsync.NewEvent(), 0
-			parfor.For(t, 0, 4, func(int) {
+			limitedFor(t, 4, 3, func(int) {
 				if arrived++; arrived == 3 {
 					all.Set()
 				}
 				t.Block(all.Wait)
-			}, parfor.Limit(3))
+			})
 		})
 	})
 }
@@ -122,6 +122,30 @@ func TestExploreGroupSyncedByAChild(t *testing.T) {
 	})
 }
 
+// A flat group's later tasks join a job as a thief starts it. None is lost, and none
+// hides another: the last three all wait for each other.
+func TestExploreFollowersAgainstAThief(t *testing.T) {
+	const solo, together = 16, 3
+	onStage(t, 2, 1, 1, func(s *stage) {
+		s.enter("root", func(t *Task) {
+			var g forkjoin.Group
+			for range solo {
+				g.Spawn(t, s.task(idle))
+			}
+			all, arrived := xsync.NewEvent(), 0
+			for range together {
+				g.Spawn(t, s.task(func(t *Task) {
+					if arrived++; arrived == together {
+						all.Set()
+					}
+					t.Block(all.Wait)
+				}))
+			}
+			s.expect(g.Sync(t) == nil, "Sync made up an error")
+		})
+	}, adaptive, func(c *runtime.Config) { c.DequeSize = 32 })
+}
+
 func TestExploreGroupKeepsItsLimit(t *testing.T) {
 	onStage(t, 2, 2, 3, func(s *stage) {
 		s.enter("root", func(t *Task) {
@@ -143,7 +167,7 @@ func TestExploreProducersShareASlot(t *testing.T) {
 			var g forkjoin.Group
 			g.SetLimit(1)
 			active := 0
-			parfor.For(t, 0, 3, func(int) { g.Spawn(t, s.task(func(*Task) { s.occupy(&active, 1) })) })
+			plainFor(t, 3, func(int) { g.Spawn(t, s.task(func(*Task) { s.occupy(&active, 1) })) })
 			s.expect(g.Sync(t) == nil, "Sync made up an error")
 		})
 	})

@@ -10,11 +10,15 @@ import (
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/explore"
+	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/xsync"
 	"github.com/filch/filch/runtime"
 )
 
 type Task = forkjoin.Task
+
+// spins is how often a thread may yield before the others have to run.
+const spins = 4
 
 // A call is a child for these tests. It counts its runs.
 type call struct {
@@ -96,7 +100,7 @@ func onStage(t *testing.T, workers, short, full int, setup func(*stage), edits .
 	for _, edit := range edits {
 		edit(&config)
 	}
-	explore.Run(t, explore.Options{Preemptions: bound, Spins: 4}, func(scenario *explore.Scenario) {
+	explore.Run(t, explore.Options{Preemptions: bound, Spins: spins}, func(scenario *explore.Scenario) {
 		pool, err := runtime.New(config)
 		if err != nil {
 			t.Fatal(err)
@@ -129,3 +133,11 @@ func (s *stage) elsewhere(t *Task, fn func(*Task)) (sync func()) {
 }
 
 func idle(*Task) {}
+
+// limitedFor is parfor.For with a Limit. That package takes longer to compile than all
+// the rest, and each planted bug would compile it again.
+func limitedFor(t *Task, items, limit int, body func(int)) {
+	loop.Run((*core.Task)(t), &loop.Range{Hi: items, Limit: limit, Func: body, Item: body})
+}
+
+func plainFor(t *Task, items int, body func(int)) { limitedFor(t, items, 0, body) }

@@ -8,8 +8,8 @@ import (
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/goid"
+	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/xsync"
-	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
 
@@ -134,7 +134,7 @@ func TestExploreLoopRunsEachItemOnce(t *testing.T) {
 					runs[i]++
 				}
 			}
-			parfor.Range(t, 0, len(runs), body)
+			loop.Run((*core.Task)(t), &loop.Range{Hi: len(runs), Func: body, Piece: body})
 			if runs != [...]int{1, 1, 1, 1} {
 				s.Failf("the items ran %v times", runs)
 			}
@@ -150,11 +150,15 @@ func TestExploreThiefKeepsToItsComputation(t *testing.T) {
 			_ = s.run(func(root *Task) { s.spawn(root, idle)() })
 			caller := goid.Current()
 			forkjoin.Run(run, s.call(func(root *Task) {
-				s.spawn(root, func(*Task) {
+				sync := s.spawn(root, func(*Task) {
 					if goid.Current() != caller {
 						s.Failf("a helper stole from another computation")
 					}
-				})()
+				})
+				for range spins + 1 { // so that the helper goes on, with no preemption
+					xsync.Yield()
+				}
+				sync()
 			}), forkjoin.On(s.pool), forkjoin.Limit(1))
 		})
 	})
@@ -207,7 +211,7 @@ func TestExploreStraysOfALentTask(t *testing.T) {
 		s.enter("root", func(t *Task) {
 			ended := false
 			forkjoin.Do(t, func(t *Task) {
-				parfor.For(t, 0, 1, func(int) {
+				plainFor(t, 1, func(int) {
 					s.elsewhere(t, idle)()
 					s.spawn(t, func(*Task) { xsync.Yield(); ended = true })
 				})
@@ -221,8 +225,8 @@ func TestExploreNestedLoopsOnTheOuterTask(t *testing.T) {
 	onStage(t, 2, 1, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			var runs [4]int
-			parfor.For(t, 0, 2, func(i int) {
-				parfor.For(t, 0, 2, func(j int) { runs[2*i+j]++ })
+			plainFor(t, 2, func(i int) {
+				plainFor(t, 2, func(j int) { runs[2*i+j]++ })
 			})
 			s.expect(runs == [...]int{1, 1, 1, 1}, "the items ran %v times", runs)
 		})

@@ -289,8 +289,8 @@ func (g *generator) fillSpawn(n *node, width int, p place) {
 
 func (g *generator) fillGroup(n *node, width int, p place) {
 	n.via, n.leave = pick(g.Rand, "", "", "", "", "", opFor, opFor, opDo), p.task != nilTask && g.chance(0.2)
-	if n.limit = pick(g.Rand, 0, 0, 0, 1, 2, 5); g.long && g.chance(0.05) {
-		n.stock = 1100
+	if n.limit = pick(g.Rand, 0, 0, 0, 1, 2, 5); g.long && g.chance(0.3) {
+		n.stock = pick(g.Rand, 16, 16, 17, 20, 100, 1100) // after which tasks share jobs, or run in place
 	}
 	kid := p.child(width + 1)
 	kid.safe = kid.safe || n.via == opDo // a Do in place would panic in the place of Sync

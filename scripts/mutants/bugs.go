@@ -164,10 +164,10 @@ var bugs = []bug{
 		pkg:  "./internal/grain", test: "TestExploreGateAgainstAThief", reason: `the gate is open with nothing left to steal`,
 	},
 	{
-		name: "a wake-up is put off with no alarm",
-		file: "internal/idle/crew.go",
-		good: "\tc.alarm.timer.Start(grain.WakeDelay)\n",
-		bad:  "",
+		name: "an alarm that rings too early is not set again",
+		file: "internal/idle/alarm.go",
+		good: "a.running, a.used = a.used && !overdue, false",
+		bad:  "a.running, a.used = false, false",
 		pkg:  "./internal/core", test: "TestExploreAlarmWakesAHelper", reason: lostWakeUp,
 	},
 	{
@@ -225,6 +225,20 @@ var bugs = []bug{
 		good: "b.Add(); inPlace",
 		bad:  "inPlace",
 		pkg:  "./internal/core", test: "TestExploreGroupSyncAgainstAnAdd", reason: `Sync returned before a task that was added`,
+	},
+	{
+		name: "tasks that share a job hide each other",
+		file: "internal/group/task.go",
+		good: "other := rest.claim(); other != nil",
+		bad:  "other := Func(nil); other != nil",
+		pkg:  "./internal/core", test: "TestExploreFollowersAgainstAThief", reason: lostWakeUp,
+	},
+	{
+		name: "a recruiter does not try again for those who left it to it",
+		file: "internal/idle/crew.go",
+		good: "!c.calls.CompareAndSwap(1, 0)",
+		bad:  "c.calls.Swap(0) < 0",
+		pkg:  "./internal/core", test: "TestExplorePublishAgainstParkingHelper", reason: lostWakeUp,
 	},
 	{
 		name: "a producer sleeps without a second look at the slots",
