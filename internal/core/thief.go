@@ -19,7 +19,8 @@ type thief struct {
 	random rand.PCG
 	steals uint32
 	job    *Job         // the one found
-	from   *grain.Gauge // of the deque that it was in, if any
+	from   *grain.Theft // &theft, if it was in a deque
+	theft  grain.Theft
 }
 
 func (c *computation) newThief(awaits *Join, reach idle.Reach, by account) *thief {
@@ -110,12 +111,12 @@ func (th *thief) Look() (found, partial bool) {
 
 func (th *thief) steal(victim *worker) bool {
 	for job := victim.queue.Steal(); job != nil; job = victim.queue.Steal() {
-		if victim.gauge.Stolen(job.Weight); job.Loan != nil {
+		if th.theft = victim.gauge.Stolen(job.Weight); job.Loan != nil {
 			job.Loan.stolen(job.Weight)
 		}
 		j, c := job.Join, job.Join.task.comp
 		if c == th.comp && (j == th.awaits || th.reach.Covers(j.lineage)) {
-			th.job, th.from = job, &victim.gauge
+			th.job, th.from = job, &th.theft
 			th.steals++
 			return true
 		}

@@ -43,3 +43,28 @@ func TestExploreGateAgainstAThief(t *testing.T) {
 		}
 	}
 }
+
+// A thief declines the rest of a stock as its owner publishes more. That opens the
+// gate, unless the gauge has passed to other work since the steal.
+func TestExploreDeclineKeepsToItsStock(t *testing.T) {
+	for _, reset := range []bool{false, true} {
+		opened := false
+		explore.Run(t, explore.Options{Preemptions: 1}, func(s *explore.Scenario) {
+			g := new(grain.Gauge)
+			g.Reset(grain.Fresh)
+			g.Pushed(1)
+			theft := g.Stolen(1)
+			if reset {
+				g.Reset(grain.Fresh)
+			}
+			s.Go("thief", func() { opened = theft.Decline() || opened })
+			s.Go("owner", func() {
+				g.Pushed(2)
+				g.Forked()
+			})
+		})
+		if opened == reset {
+			t.Errorf("with reset %t, opened is %t", reset, opened)
+		}
+	}
+}

@@ -64,12 +64,12 @@ const (
 	maxPolls   = 128 // in case the clock is coarse
 )
 
-// A Gauge keeps the Gate of one stock of jobs. Only Stolen, Decline and the Gate's
-// methods are for thieves.
+// A Gauge keeps the Gate of one stock of jobs. Only Stolen and the Gate's methods
+// are for thieves.
 type Gauge struct {
 	Gate
 	closeAt  xsync.Uint32 // the value of stolen at which a thief closes the gate
-	declined xsync.Bool
+	declined xsync.Uint32 // while a thief declines, the value of stolen after its steal
 
 	// Depth is how many published jobs the owner is inside.
 	Depth   int32
@@ -130,23 +130,38 @@ func (g *Gauge) Popped(weight uint32) {
 	}
 }
 
+// A Theft is one steal. By the time that its job has run, the Gauge may have been
+// Reset for other work, about which it says nothing.
+type Theft struct {
+	from   *Gauge
+	stolen uint32
+}
+
 // Stolen counts a job that a thief has taken.
-func (g *Gauge) Stolen(weight uint32) {
-	if stolen := g.stolen.Add(weight); g.Open() && int32(stolen-g.closeAt.Load()) >= 0 {
+func (g *Gauge) Stolen(weight uint32) Theft {
+	stolen := g.stolen.Add(weight)
+	if g.Open() && int32(stolen-g.closeAt.Load()) >= 0 {
 		g.Close()
 	}
+	return Theft{g, stolen}
 }
 
 // Decline is for a thief that would rather leave these jobs to their owner. It
 // reports whether the owner agrees, by forking again within answerTime. One that does
 // not has come to larger work, and its jobs must be stolen to get at that.
-func (g *Gauge) Decline() (agreed bool) {
+func (th Theft) Decline() (agreed bool) {
+	g := th.from
 	g.Close()
-	g.declined.Store(true)
-	defer g.declined.Store(false)
+	g.declined.Store(th.stolen)
+	defer g.declined.Store(0)
 	for start, poll := xsync.Now(), 0; !g.Open() && poll < maxPolls && xsync.Now()-start < answerTime; poll++ {
 	}
 	return g.Open()
+}
+
+func (g *Gauge) isDeclined() bool {
+	at := g.declined.Load()
+	return at != 0 && int32(at-g.first) > 0
 }
 
 // Forked follows the publication of a fork.
@@ -157,14 +172,14 @@ func (g *Gauge) Forked() {
 }
 
 func (g *Gauge) weighStock() {
-	if !g.paused && g.Depth < maxDepth && int32(g.pushed-g.known)-g.Depth < ampleStock && !g.declined.Load() {
+	if !g.paused && g.Depth < maxDepth && int32(g.pushed-g.known)-g.Depth < ampleStock && !g.isDeclined() {
 		return // without fetching the thieves' cache line
 	}
 	stolen := g.stolen.Load()
 	g.known = stolen
 	switch stock := g.pushed - stolen; {
 	case g.paused && stolen == g.seen && (stock >= minStock || g.alone), g.Depth >= maxDepth,
-		stock >= minStock && g.declined.Load():
+		stock >= minStock && g.isDeclined():
 		g.open(stolen, 1)
 	case int32(stock)-g.Depth >= ampleStock: // a descent leaves a job at each level
 		g.open(stolen, ampleStock/2)
