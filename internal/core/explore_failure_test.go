@@ -67,7 +67,7 @@ func TestExplorePanicLeavesNothingRunning(t *testing.T) {
 	for _, form := range forms {
 		t.Run(form.name, func(t *testing.T) {
 			for _, throwFirst := range []bool{true, false} {
-				onStage(t, 2, 2, 3, func(s *stage) {
+				onStage(t, 2, 2, 2, func(s *stage) {
 					s.fails(func(t *Task) {
 						b := &bystander{stage: s}
 						defer b.end()

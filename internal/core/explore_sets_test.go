@@ -78,7 +78,7 @@ func TestExploreLimitedLoopKeepsItsLimit(t *testing.T) {
 
 // The limit is above the pool's size, and the first three items wait for each other.
 func TestExploreLimitedLoopReachesItsLimit(t *testing.T) {
-	onStage(t, 1, 1, 2, func(s *stage) {
+	onStage(t, 1, 1, 1, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			all, arrived := xsync.NewEvent(), 0
 			limitedFor(t, 4, 3, func(int) {
@@ -112,7 +112,7 @@ func TestExploreGroupSyncAgainstAnAdd(t *testing.T) {
 
 // A child syncs the group, whose task may be in the deque under a later job.
 func TestExploreGroupSyncedByAChild(t *testing.T) {
-	onStage(t, 2, 2, 3, func(s *stage) {
+	onStage(t, 2, 2, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			var g forkjoin.Group
 			g.Spawn(t, func(*Task) error { xsync.Yield(); return errFailed })

@@ -294,7 +294,7 @@ func TestExploreRecallBetweenJobs(t *testing.T) {
 
 // The helper cannot leave its job, as in a deep recursion.
 func TestExploreRecallFromAHelperThatStays(t *testing.T) {
-	onStage(t, 2, 1, 2, func(s *stage) {
+	onStage(t, 2, 1, 1, func(s *stage) {
 		s.starve(func(t *Task, work func() bool) {
 			s.spawn(t, func(t *Task) {
 				for work() {

@@ -164,6 +164,13 @@ var bugs = []bug{
 		pkg:  "./internal/grain", test: "TestExploreGateAgainstAThief", reason: `the gate is open with nothing left to steal`,
 	},
 	{
+		name: "a thief declines work that it has not seen",
+		file: "internal/grain/gauge.go",
+		good: "at != 0 && int32(at-g.first) > 0",
+		bad:  "at != 0",
+		pkg:  "./internal/grain", test: "TestExploreDeclineKeepsToItsStock", reason: `with reset true, opened is true`,
+	},
+	{
 		name: "an alarm that rings too early is not set again",
 		file: "internal/idle/alarm.go",
 		good: "a.running, a.used = a.used && !overdue, false",
@@ -238,7 +245,7 @@ var bugs = []bug{
 		file: "internal/idle/crew.go",
 		good: "!c.calls.CompareAndSwap(1, 0)",
 		bad:  "c.calls.Swap(0) < 0",
-		pkg:  "./internal/core", test: "TestExplorePublishAgainstParkingHelper", reason: lostWakeUp,
+		pkg:  "./internal/core", test: "TestExploreLimitedLoopReachesItsLimit", reason: lostWakeUp,
 	},
 	{
 		name: "a producer sleeps without a second look at the slots",
