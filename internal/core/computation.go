@@ -165,7 +165,7 @@ func (c *computation) newTask(lineage *idle.Lineage, by account, start grain.Sta
 }
 
 func (t *Task) begin(w *worker, lineage *idle.Lineage, by account, start grain.Start) {
-	w.account, w.helping = by, false
+	w.account, w.helping, w.turn = by, false, grain.Turn{}
 	w.gauge.Reset(t.comp.allowed(start))
 	t.worker, t.lineage, t.quick, t.gate = w, lineage, &w.gauge.Gate, &w.gauge.Gate
 	t.unobserved = t.comp.runner == nil && by.lane == nil

@@ -18,10 +18,14 @@ func (w Watch) Fired() bool { return w.interrupts.Load() != w.seen }
 // Interrupt fires every Watch of t's computation.
 func (t *Task) Interrupt() { t.comp.interrupts.Add(1) }
 
-// Poll does what a worker otherwise does when it publishes.
+// Poll does what a worker otherwise does when it publishes, and takes turns
+// with other goroutines.
 func (t *Task) Poll() {
 	t.comp.crew.Settle()
 	t.comp.crew.Poll()
+	if t.loan == nil && !t.comp.pool.set.Pin { // a locked thread yields by going to sleep
+		t.entered().turn.Poll()
+	}
 }
 
 // MustLeave reports whether t is a helper's, made for a job of j, and that helper is

@@ -25,6 +25,7 @@ type worker struct {
 	hint    int
 	door    int  // for computations that it is the root of; a worker mostly stays on one processor
 	helping bool // it runs a helper's job
+	turn    grain.Turn
 	shelves []*Shelf
 	task    *Task // the last that it was under
 
