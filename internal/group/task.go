@@ -27,6 +27,7 @@ type task struct {
 // with a right to them is on offer.
 type followers struct {
 	fns     []Func // guarded by state.mu, until they are not batch.open
+	closed  bool   // by the first job, before it offers the next
 	claimed xsync.Int32
 }
 
@@ -86,12 +87,14 @@ func (tk *task) Run(t *core.Task) {
 		b.group.run(t, fn, tk.slot)
 		return
 	}
-	s := b.group.shared()
-	s.mu.Lock()
-	if b.open == rest {
-		b.open = nil
+	if !rest.closed { // or the producer would sleep on the lock behind all the thieves
+		s := b.group.shared()
+		s.mu.Lock()
+		if rest.closed = true; b.open == rest {
+			b.open = nil
+		}
+		s.mu.Unlock()
 	}
-	s.mu.Unlock()
 	if other := rest.claim(); other != nil {
 		next := b.newTask(other, nil)
 		next.followers = rest
