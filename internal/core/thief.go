@@ -54,7 +54,7 @@ func (c *computation) Help() {
 			defer unpin()
 		}
 	}
-	var pause grain.Pause
+	pause := grain.NewPause(c.crew.Width())
 	for th.find() {
 		start, from := xsync.Now(), th.from
 		th.from = nil

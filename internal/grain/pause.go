@@ -22,6 +22,12 @@ type Pause struct {
 	length time.Duration
 }
 
+// NewPause returns the Pause of one of that many workers. Where there are many, a
+// run of small jobs is bound to befall one of them, so each starts with more credit.
+func NewPause(workers int) Pause {
+	return Pause{credit: min(max(0, time.Duration(workers)*stealCost-firstCredit), maxCredit)}
+}
+
 // After returns how long to wait after a job that took elapsed.
 func (p *Pause) After(elapsed time.Duration) time.Duration {
 	if elapsed <= 0 { // a coarse clock

@@ -25,7 +25,7 @@ const (
 // two processors there is no pause.
 const (
 	step          = 125 * time.Nanosecond
-	stepsPerThief = 8
+	stepsPerThief = 16
 
 	// After hungryRounds or hungrySteps a thief asks for the work that others are hiding.
 	hungryRounds, hungrySteps = 32, 512
@@ -41,6 +41,7 @@ type pace struct {
 	steps         int   // of the last pause
 	paused, asked int64 // steps in this search: all, and those before it last asked for work
 	yielded       uint
+	unyielding    int // rounds since the last yield to Go; a long pause counts as many
 }
 
 // begin starts a search.
@@ -95,10 +96,12 @@ func (s *Searcher) yield() {
 	if s.yielded++; s.Yield == YieldAuto {
 		tooMany := s.Crew.Pool().Size() > xsync.CPUs()
 		// A goroutine locked to its thread yields to Go by putting the thread to sleep.
-		toGo = !s.Pinned && (tooMany || s.yielded%uint(s.others+1) == 0 || s.Crew.waking.Load() > 0)
+		s.unyielding += 1 + s.steps/16
+		toGo = !s.Pinned && (tooMany || s.unyielding > s.others || s.Crew.waking.Load() > 0)
 		toOS = s.Pinned || tooMany || s.yielded%osYieldEvery == 0
 	}
 	if toGo {
+		s.unyielding = 0
 		xsync.Yield()
 	}
 	if toOS {
