@@ -53,7 +53,7 @@ type outcome struct {
 	Speedup  float64 `json:"speedup"`
 	Ideal    float64 `json:"ideal"`
 	Limit    string  `json:"limit"` // what sets the ideal
-	Bound    float64 `json:"bound"` // the ideal if waking and producing were free
+	Bound    float64 `json:"bound"` // the ideal if waking threads were free
 	Seconds  float64 `json:"seconds"`
 	Steals   uint64  `json:"steals"`
 
@@ -100,9 +100,6 @@ func (m model) ideal(cores int) (speedup float64, limit string) {
 		}
 	}
 	bound(m.longest(), "span")
-	if m.jobs > 0 {
-		bound(float64(m.jobs)*simulate.HandOverTime, "producer")
-	}
 	if m.bursts > 0 {
 		bound(float64(m.bursts)*simulate.WakeTime, "waking")
 	}

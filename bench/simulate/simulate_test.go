@@ -116,12 +116,12 @@ func TestThievesThatKeepTheirCoresStarveTheWork(t *testing.T) {
 
 func TestIdeal(t *testing.T) {
 	for want, p := range map[string]program{
-		"64 cores":    recursion("", "", 1<<10, 10),
-		"8 span":      recursion("", "", 8, 10),
-		"10 producer": group("", "", 1000, int(10*simulate.HandOverTime)),
-		"2 waking":    loop("", "", 2, 1000, int(2*simulate.WakeTime/1000)),
-		"3 span":      phases("", "", 1),
-		"14.3 span":   fibonacci("", "", 11),
+		"64 cores":      recursion("", "", 1<<10, 10),
+		"8 span":        recursion("", "", 8, 10),
+		"1.96 starting": callers("", "", 2, 50),
+		"2 waking":      loop("", "", 2, 1000, int(2*simulate.WakeTime/1000)),
+		"3 span":        phases("", "", 1),
+		"14.3 span":     fibonacci("", "", 11),
 	} {
 		ideal, limit := newModel(p).ideal(64)
 		assert.Equal(t, want, fmt.Sprint(ideal, " ", limit))

@@ -24,7 +24,6 @@ type program struct {
 
 	bursts  int // if not 0, the work comes in so many calls, none quicker than waking a thread
 	callers int // if not 0, so many goroutines do the work, on threads that Go has to wake
-	jobs    int // if not 0, one goroutine produces so many tasks
 }
 
 // The real time of each kind of step, in nanoseconds.
@@ -42,7 +41,7 @@ var programs = []program{
 	tree("uts-t3", "UTS T3", workload.T3),
 	loop("flat-loop", "a loop of 2²¹ items of 200 ns", 1, 1<<21, 200),
 	loop("short-loop", "a loop of 200 µs, called 200 times", 200, 1000, 200),
-	group("flat-group", "a group of 2¹⁵ tasks of 5 µs", 1<<15, 5000),
+	group("flat-group", "a group of 2¹⁷ tasks of 5 µs", 1<<17, 5000),
 	callers("callers", "256 callers, 100 runs of 13 µs each", 256, 100),
 	phases("serial-phase", "loops of 4 ms between serial phases of 2 ms", 10),
 }
@@ -181,7 +180,7 @@ func group(name, title string, tasks, rounds int) program {
 		return p.leaves * p.rounds
 	}
 	return program{
-		name: name, title: title, step: roundStep, jobs: tasks,
+		name: name, title: title, step: roundStep,
 		serial:   func() int { return repeat(tasks, func() int { return compute(rounds) }) },
 		parallel: func(on forkjoin.Option) int { return forkjoin.Run(produce, part{tasks, rounds}, on) },
 		span:     func() int { return rounds },

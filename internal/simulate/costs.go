@@ -51,13 +51,6 @@ const (
 	kernelSlice     = 3 * ms
 )
 
-// Costs that bound what any scheduler can do, in nanoseconds.
-const (
-	// WakeTime is the time that a sleeping thread takes to wake. Go wakes its
-	// threads one after another.
-	WakeTime = float64(costWake / ns)
-	// HandOverTime is the least that a goroutine pays to offer a new job to
-	// other cores: it allocates the job, and takes back the two lines that they
-	// read, of a slot and of the count of slots.
-	HandOverTime = float64((costAllocate + 2*(costTransfer+costWrite)) / ns)
-)
+// WakeTime is the time that a sleeping thread takes to wake, in nanoseconds. Go wakes
+// its threads one after another.
+const WakeTime = float64(costWake / ns)
