@@ -25,7 +25,7 @@ const (
 // two processors there is no pause.
 const (
 	step          = 125 * time.Nanosecond
-	stepsPerThief = 16
+	stepsPerThief = 12
 
 	// After hungryRounds or hungrySteps a thief asks for the work that others are hiding.
 	hungryRounds, hungrySteps = 32, 512

@@ -22,7 +22,7 @@ func (p picos) duration() time.Duration { return time.Duration(p / ns) }
 const (
 	// Fitted: the plain code that goes with an operation, which the simulator
 	// cannot see.
-	costLoad  = 1 * ns // with the load itself, if it hits
+	costLoad  = ns / 2 // with the load itself, if it hits
 	costPlain = 4 * ns // around a write
 	// plainLines is how many lines of plain data follow a compare-and-swap that
 	// takes its line from another core, as a job follows a steal.
