@@ -26,9 +26,21 @@ type task struct {
 // are, the more go together. They hide nothing: while any is unclaimed, one more job
 // with a right to them is on offer.
 type followers struct {
-	fns     []Func // guarded by state.mu, until they are not batch.open
-	closed  bool   // by the first job, before it offers the next
+	mu      xsync.Mutex // held by the producer to add one, and for good once they are closed
+	fns     []Func
+	closed  bool // by the first job, before it offers the next
 	claimed xsync.Int32
+}
+
+// close ends the adding. Nobody sleeps on the lock: a producer that did would be
+// woken behind a thief's work, while all the other thieves starved.
+func (f *followers) close() {
+	if !f.closed {
+		for !f.mu.TryLock() {
+			xsync.Yield()
+		}
+		f.closed = true
+	}
 }
 
 func (f *followers) claim() (fn Func) {
@@ -42,7 +54,11 @@ func (f *followers) claim() (fn Func) {
 // follow adds fn to the followers of b's newest job, if it can. state.mu is held.
 func (b *batch) follow(fn Func) bool {
 	f := b.open
-	if f == nil || len(f.fns) == maxFollowers {
+	if f == nil || !f.mu.TryLock() {
+		return false
+	}
+	defer f.mu.Unlock()
+	if len(f.fns) == maxFollowers {
 		return false
 	}
 	if len(f.fns) == cap(f.fns) {
@@ -87,14 +103,7 @@ func (tk *task) Run(t *core.Task) {
 		b.group.run(t, fn, tk.slot)
 		return
 	}
-	if !rest.closed { // or the producer would sleep on the lock behind all the thieves
-		s := b.group.shared()
-		s.mu.Lock()
-		if rest.closed = true; b.open == rest {
-			b.open = nil
-		}
-		s.mu.Unlock()
-	}
+	rest.close()
 	if other := rest.claim(); other != nil {
 		next := b.newTask(other, nil)
 		next.followers = rest
