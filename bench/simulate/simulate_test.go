@@ -35,20 +35,20 @@ func simulated(t *testing.T, m model, machine simulate.Machine, config runtime.C
 
 func on(cores int) simulate.Machine { return simulate.Machine{Cores: cores} }
 
-// Each floor is about four fifths of today's speed-up, which leaves room for a
+// Each floor is at least three quarters of today's speed-up, which leaves room for a
 // change of schedule and none for a line that every fork, item or entry writes.
 func TestSpeedupOn64Cores(t *testing.T) {
 	for _, c := range []struct {
 		program
 		floor float64
 	}{
-		{recursion("recursion", "", 1<<21, 100), 1},
-		{tree("deep-tree", "", workload.T3Small), 0.5},
-		{loop("flat-loop", "", 1, 1<<20, 200), 1},
-		{loop("short-loop", "", 30, 1000, 200), 1},
-		{group("flat-group", "", 1<<12, 5000), 1},
-		{callers("callers", "", 128, 60), 1},
-		{phases("serial-phase", "", 2), 1},
+		{recursion("recursion", "", 1<<21, 100), 35},
+		{tree("deep-tree", "", workload.T3Small), 0.9},
+		{loop("flat-loop", "", 1, 1<<20, 200), 38},
+		{loop("short-loop", "", 30, 1000, 200), 2.7},
+		{group("flat-group", "", 1<<15, 5000), 36},
+		{callers("callers", "", 128, 60), 27},
+		{phases("serial-phase", "", 2), 1.9},
 	} {
 		o := simulated(t, newModel(c.program), on(64), runtime.Config{})
 		t.Logf("%s: %.2f", c.name, o.Speedup)
