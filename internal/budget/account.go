@@ -289,6 +289,10 @@ func (a *Account) Blocked() bool {
 	return a.blocked > 0
 }
 
+// Running returns how many workers are neither asleep nor in Block. The account must
+// be locked.
+func (a *Account) Running() int { return int(1 + a.places - a.spare.Load()) }
+
 // Crowded reports whether more workers are running than there are places.
 func (a *Account) Crowded() bool { return a.spare.Load() < 0 }
 

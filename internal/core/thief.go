@@ -59,8 +59,12 @@ func (c *computation) Help() {
 		start, from := xsync.Now(), th.from
 		th.from = nil
 		th.execute()
+		elapsed := xsync.Now() - start
+		if th.Surplus(elapsed) {
+			return
+		}
 		// With no search there are more jobs, and a larger one may lie behind them.
-		if d := pause.After(xsync.Now() - start); d > 0 && (from != nil && from.Decline() || th.Rounds > 1) {
+		if d := pause.After(elapsed); d > 0 && (from != nil && from.Decline() || th.Rounds > 1) {
 			th.Rest(d)
 		}
 	}

@@ -15,6 +15,7 @@ import (
 type Crew struct {
 	wanted  xsync.Bool // a job may be lying where nobody has looked
 	putOff  xsync.Bool // the alarm will fill the first place; written under the lock
+	surplus xsync.Bool // that is because of standDown
 	covered xsync.Bool // searching is above 0, or whoever lowered it has yet to signal
 	aborted xsync.Bool
 	waking  xsync.Int32 // sleepers that have been woken and have yet to run
@@ -83,6 +84,7 @@ func (c *Crew) Hurry() {
 	if c.putOff.Load() {
 		c.Lock()
 		c.putOff.Store(false)
+		c.surplus.Store(false)
 		c.Unlock()
 	}
 	c.lookAgain(nil)
@@ -90,7 +92,7 @@ func (c *Crew) Hurry() {
 
 // Poll is called now and then by workers that publish little.
 func (c *Crew) Poll() {
-	if c.Repay(); c.Waiting() || c.putOff.Load() && c.overrun() {
+	if c.Repay(); c.Waiting() || c.putOff.Load() && !c.surplus.Load() && c.overrun() {
 		c.Hurry()
 	}
 }
@@ -122,7 +124,7 @@ func (c *Crew) fill(from *Lineage, mayPutOff bool) {
 // if a helper would come too late.
 func (c *Crew) putsOff(may bool) bool {
 	if c.signalled {
-		return may && c.putOff.Load()
+		return c.surplus.Load() || may && c.putOff.Load()
 	}
 	c.signalled, c.started = true, xsync.Now()
 	if !may || c.Bubbled() || c.Site.Guess() != grain.Tiny {
@@ -130,6 +132,24 @@ func (c *Crew) putsOff(may bool) bool {
 	}
 	c.putOff.Store(true)
 	c.alarm = setAlarm(c)
+	return true
+}
+
+// standDown reports whether a helper should leave, work or no work, because as many
+// others are working as there are CPUs. If so, it puts off the next helper too.
+func (c *Crew) standDown() bool {
+	c.Lock()
+	defer c.Unlock()
+	if c.Bubbled() || c.Ended() || !c.signalled || c.Running()-int(c.searching.Load()) <= xsync.CPUs() {
+		return false
+	}
+	if c.wanted.Store(true); !c.putOff.Swap(true) {
+		c.surplus.Store(true)
+		if c.alarm != nil {
+			c.alarm.release()
+		}
+		c.alarm = setAlarm(c)
+	}
 	return true
 }
 

@@ -26,7 +26,8 @@
 // own signal or W4. P3 may also find another goroutine filling a place. It then
 // leaves word, and that goroutine does P3 once more, from the start.
 //
-// A computation that is expected to be tiny leaves P3 to a timer, which does W4.
+// A computation that is expected to be tiny leaves P3 to a timer, which does W4. So
+// does a helper that leaves without W1 and W2, because there is no CPU for it.
 //
 // A task that sleeps on a [Latch] gives it a waker, and then checks under the
 // account's lock that there is no news. Whoever finishes the latch or posts to

@@ -7,6 +7,9 @@ import (
 )
 
 const (
+	// See Surplus.
+	smallJob = 100 * time.Microsecond * xsync.Slowdown
+
 	// A helper that lived for less than shortLife lingers.
 	shortLife = time.Millisecond
 	maxPolls  = 2048 // in case the clock is coarse
@@ -37,8 +40,9 @@ type Searcher struct {
 	Failed, Yields uint32
 
 	pace
-	working bool // a helper that is not counted in Crew.searching
-	left    bool // a helper that has given up its place
+	inSmall time.Duration // spent in small jobs
+	working bool          // a helper that is not counted in Crew.searching
+	left    bool          // a helper that has given up its place
 }
 
 // look makes a round. The last before parking is steps W1 and W2.
@@ -117,6 +121,18 @@ func (s *Searcher) makeRoom() bool {
 		c.Dismiss()
 	}
 	return s.left
+}
+
+// Surplus reports whether a helper should leave after a job that took elapsed. Where
+// workers take turns on the CPUs, one more that steals small jobs adds nothing but
+// the cost of its steals. A long job may have been asleep, and says nothing. So may
+// the other workers be, which is why each helper first gets through some small jobs.
+func (s *Searcher) Surplus(elapsed time.Duration) bool {
+	if s.Yield != YieldAuto || elapsed >= smallJob || s.Crew.Pool().Size() <= xsync.CPUs() {
+		return false
+	}
+	s.inSmall += elapsed
+	return s.inSmall >= smallJob/4 && s.Crew.standDown()
 }
 
 // Rest has a helper wait for about d before it searches again.
