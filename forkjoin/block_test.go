@@ -36,6 +36,7 @@ var blockingFanOuts = map[string]func(t *forkjoin.Task, n int, wait func()){
 	},
 	"Group in For": func(t *forkjoin.Task, n int, wait func()) {
 		g := new(forkjoin.Group)
+		//filchvet:ignore the group is left to the implicit sync
 		parfor.For(t, 0, n, func(int) { g.Spawn(t, groupChore(func(t *forkjoin.Task) { t.Block(wait) })) })
 	},
 }

@@ -134,6 +134,7 @@ func TestAPanicDuringGoexitIsNotLost(t *testing.T) {
 			g.Spawn(t, func(t *forkjoin.Task) error { exit(t); return nil })
 			_ = g.Sync(t)
 		},
+		//filchvet:ignore nil inside a task is under test
 		"Spawn on nil":    func(*forkjoin.Task) { forkjoin.Spawn(nil, invoke, exit).Sync() },
 		"Spawn in a loop": func(t *forkjoin.Task) { parfor.For(t, 0, 1, func(int) { forkjoin.Spawn(t, invoke, exit).Sync() }) },
 		"loop":            func(t *forkjoin.Task) { parfor.For(t, 0, 1, func(int) { forkjoin.Do(t, exit) }) },

@@ -126,6 +126,7 @@ func TestAFailedLoopEndsWhatItsBodiesSpawned(t *testing.T) {
 			assert.PanicsWithValue(t, "body", func() {
 				parfor.For(task, 0, 1, func(int) {
 					var g forkjoin.Group
+					//filchvet:ignore the group is left to the implicit sync
 					g.Spawn(task, func(t *forkjoin.Task) error {
 						started.Attend()
 						<-t.Context().Done()

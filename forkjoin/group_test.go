@@ -129,6 +129,7 @@ func TestGroupIsCancelledByItsSpawnersPanic(t *testing.T) {
 		spawnAndPanic := func(task *forkjoin.Task) {
 			var g forkjoin.Group
 			waiting := make(chan struct{})
+			//filchvet:ignore the group is left to the implicit sync
 			g.Spawn(task, groupChore(func(task *forkjoin.Task) {
 				close(waiting)
 				<-task.Context().Done()
@@ -243,6 +244,7 @@ func TestGroupNeverSynced(t *testing.T) {
 		var ran atomic.Int32
 		leave := func(task *forkjoin.Task) {
 			g := new(forkjoin.Group)
+			//filchvet:ignore the group is left to the implicit sync
 			g.Spawn(task, groupChore(func(task *forkjoin.Task) {
 				dawdle()
 				g.Spawn(task, countingGroupTask(&ran))

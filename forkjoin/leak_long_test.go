@@ -92,6 +92,7 @@ func TestLeakFeedingAThiefDoesNotUseUpTheDeque(t *testing.T) {
 		var g forkjoin.Group
 		step := make(chan struct{})
 		defer close(step)
+		//filchvet:ignore the group is left to the implicit sync
 		spawn := func() { g.Spawn(task, groupChore(func(*forkjoin.Task) { <-step })) }
 		for range burst {
 			spawn()
@@ -145,6 +146,7 @@ var endlessLoops = map[string]func(t *forkjoin.Task, repeat func(step func())){
 			forkjoin.Do(outer, func(inner *forkjoin.Task) {
 				parfor.For(inner, 0, 1, func(int) {
 					repeat(func() {
+						//filchvet:ignore the group is left to the implicit sync
 						g.Spawn(outer, groupChore(idleChore))
 						g.Spawn(inner, groupChore(idleChore))
 						synctest.Wait()

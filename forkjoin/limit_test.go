@@ -79,6 +79,7 @@ func TestStandInsLeaveALoopOnceTheBlockingIsOver(t *testing.T) {
 				task.Block(blocked.Attend)
 				time.Sleep(time.Millisecond)
 			case n > 500:
+				//filchvet:ignore nil inside a task is under test
 				g.tree(nil, 0)
 			default:
 				time.Sleep(time.Millisecond)

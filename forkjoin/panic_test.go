@@ -200,6 +200,7 @@ func TestPanicIsWrappedOnce(t *testing.T) {
 			err := panicErrorOf(t, func() {
 				runChore(p, func(t *forkjoin.Task) {
 					fork(t, idleChore, func(*forkjoin.Task) {
+						//filchvet:ignore nil inside a task is under test
 						runChore(p, func(*forkjoin.Task) { fork(nil, idleChore, panicChore(name)) })
 					})
 				})

@@ -164,6 +164,7 @@ func TestUnsyncedChildrenFinishWithTheirParent(t *testing.T) {
 			}, 0)
 		}
 		var never forkjoin.Group
+		//filchvet:ignore the group is left to the implicit sync
 		never.Spawn(t, func(*forkjoin.Task) error { ran.Add(1); return nil })
 		return 0
 	}
@@ -231,6 +232,7 @@ func TestSerialModeRunsChildrenAtTheirFork(t *testing.T) {
 		note(t, 1)
 		forkjoin.Join(t, note, 2, 3)
 		var g forkjoin.Group
+		//filchvet:ignore the group is left to the implicit sync
 		g.Spawn(t, func(t *forkjoin.Task) error { note(t, 4); return nil })
 		forkjoin.Do(t, func(t *forkjoin.Task) { note(t, 5) }, func(t *forkjoin.Task) { note(t, 6) }, func(t *forkjoin.Task) { note(t, 7) })
 		f.Sync()

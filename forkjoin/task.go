@@ -14,18 +14,19 @@ import (
 // A nil *Task stands for ordinary code, outside any computation.
 type Task core.Task
 
-// Context returns the context of the innermost [Group] or [RunContext] around
-// the task, or [context.Background] if there is none.
+// Context returns the context of the innermost [Group], [RunContext], parfor.ForTask
+// or parfor.Stream around the task,
+// or [context.Background] if there is none.
 func (t *Task) Context() context.Context { return (*core.Task)(t).Context() }
 
 // Err returns t.Context().Err(). It is cheap enough to poll.
 func (t *Task) Err() error { return (*core.Task)(t).Err() }
 
 // Block calls fn, which is expected to wait rather than compute, and meanwhile
-// lends the worker's place to an extra goroutine that runs other tasks. That
-// holds with one worker too.
+// lets an extra goroutine run other tasks in the worker's stead. That holds with
+// one worker too.
 //
-// At most 256 tasks of a pool lend their place at once; further calls just call
+// At most 256 tasks of a pool are stood in for at once; further calls just call
 // fn. When fn returns the task goes on at once, so more tasks than workers can
 // be running until a helper finishes its task or its block of a loop.
 func (t *Task) Block(fn func()) {

@@ -12,7 +12,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/runtime"
 )
 
 const subprocessVariable = "FILCH_TEST_SUBPROCESS"
@@ -56,4 +58,35 @@ func onDefaultDeques(t *testing.T, test func(t *testing.T, setting string)) {
 	for _, kind := range pooltest.Kinds {
 		t.Run(string(kind), func(t *testing.T) { test(t, "FORKJOIN_DEQUE="+string(kind)) })
 	}
+}
+
+func TestStatsOfAShortProgramAreWholeAtClose(t *testing.T) {
+	if subprocessRole() != "" {
+		defer runtime.Default().Close()
+		for range 100 {
+			forkjoin.Run(fib, 10)
+		}
+		return
+	}
+	output, ok := rerunAs(t, t.Name(), "short", "FORKJOIN_STATS=1")
+	require.True(t, ok, output)
+	require.Regexp(t, `(?s)computations=1 .*counts so far.*computations=100 .*these are the totals`, output)
+}
+
+//filchvet:ignore the group is never synced
+func TestCheckModeReportsAnErrorThatNobodySaw(t *testing.T) {
+	if role := subprocessRole(); role != "" {
+		do(checkPool(t), func(task *forkjoin.Task) {
+			var g forkjoin.Group
+			if g.Spawn(task, func(*forkjoin.Task) error { return errors.New("disk full") }); role == "synced" {
+				require.Error(t, g.Sync(task))
+			}
+		})
+		return
+	}
+	output, _ := rerunAs(t, t.Name(), "forgotten")
+	require.Regexp(t, `never synced.*disk full`, output)
+	output, ok := rerunAs(t, t.Name(), "synced")
+	require.True(t, ok, output)
+	require.NotContains(t, output, "never synced")
 }

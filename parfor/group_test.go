@@ -125,6 +125,7 @@ func TestReduceByKeyInWaves(t *testing.T) {
 		keys, ends := ReduceByKey(task, s, func(i int) (int, [3]int) { return key(i), [3]int{i, i, 1} },
 			func(a, b [3]int) [3]int { return [3]int{a[0], b[1], a[2] + b[2]} })
 		requireSame(t, wantKeys, keys)
+		//filchvet:ignore the expected value is computed apart
 		requireSame(t, Map(nil, groups, func(g []int) [3]int { return [3]int{g[0], g[len(g)-1], len(g)} }), ends)
 	})
 }

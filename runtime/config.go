@@ -46,7 +46,8 @@ type Config struct {
 	// Seed seeds the choice of victims. The default is random. FORKJOIN_SEED.
 	Seed uint64
 	// Stats prints the settings and counters to standard error when a
-	// computation ends, at most once a second. FORKJOIN_STATS.
+	// computation ends, at most once a second, and the totals at [Pool.Close].
+	// FORKJOIN_STATS.
 	Stats bool
 	// Trace names a file to write Chrome trace events to. It is valid JSON
 	// whenever no computation is running. FORKJOIN_TRACE.

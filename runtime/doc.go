@@ -6,5 +6,5 @@
 // variables that the fields of [Config] name.
 //
 // Importing the package starts nothing and changes nothing, and a pool with no
-// computation has no goroutine and no timer.
+// computation has no goroutine, and after two milliseconds no timer.
 package runtime

@@ -22,6 +22,7 @@ type Pool core.Pool
 type details struct {
 	config    Config
 	isDefault bool
+	reporter  *reporter // nil without Config.Stats
 }
 
 func (p *Pool) core() *core.Pool { return (*core.Pool)(p) }
@@ -48,7 +49,7 @@ func newPool(c Config) *Pool {
 	if c.MaxProcs == MaxProcsQuota {
 		followQuota()
 	}
-	p := new(Pool)
+	p, d := new(Pool), &details{config: c}
 	set := core.Settings{
 		Workers:   c.Workers,
 		Deque:     queue.Kind(c.Deque),
@@ -59,7 +60,7 @@ func newPool(c Config) *Pool {
 		Pin:       c.Pin,
 		Eager:     c.Mode == ModeEager,
 		Seed:      c.Seed,
-		Details:   &details{config: c},
+		Details:   d,
 	}
 	var (
 		recorder *tracefile.Recorder
@@ -71,7 +72,8 @@ func newPool(c Config) *Pool {
 		})
 	}
 	if c.Stats {
-		onEnd = (&reporter{pool: p, out: os.Stderr}).report
+		d.reporter = &reporter{pool: p, out: os.Stderr}
+		onEnd = d.reporter.computationEnded
 	}
 	switch c.Mode {
 	case ModeSerial:
@@ -112,10 +114,16 @@ func (p *Pool) Config() Config {
 // forkjoin.Run panics. Close may be called more than once.
 //
 // A pool holds nothing that the garbage collector cannot free, so closing is
-// optional. Closing the default pool, which every package shares, does nothing.
+// optional. The default pool, which every package shares, is not closed or waited for.
+//
+// With [Config.Stats], Close prints the totals, for the default pool too.
 func (p *Pool) Close() {
-	if !p.details().isDefault {
+	d := p.details()
+	if !d.isDefault {
 		p.core().Budget().Close()
+	}
+	if d.reporter != nil {
+		d.reporter.report(totals)
 	}
 }
 

@@ -155,7 +155,7 @@ func stderrOf(t *testing.T, fn func()) string {
 	return string(text)
 }
 
-func TestStatsArePrintedAtFirstAndThenOnceASecond(t *testing.T) {
+func TestStatsArePrintedAtFirstAndThenOnceASecondAndInFullAtClose(t *testing.T) {
 	text := stderrOf(t, func() {
 		synctest.Test(t, func(t *testing.T) {
 			p, err := runtime.New(runtime.Config{Workers: 1, Deque: runtime.DequeChaseLev, Stats: true})
@@ -164,11 +164,15 @@ func TestStatsArePrintedAtFirstAndThenOnceASecond(t *testing.T) {
 				meet(t, p, 1, func() {})
 				time.Sleep(400 * time.Millisecond)
 			}
+			p.Close()
 		})
 	})
 	const settings = "forkjoin: workers=1 deque=chaselev deque_size=32768 yield=auto spin=256 grain=auto pin=false maxprocs=unset mode=fast seed=random trace=off\n"
 	const counters = " published=0 steals=0 failed_steals=0 yields=0 parks=0 overflows=0\n"
-	assert.Equal(t, settings+"forkjoin: computations=1"+counters+settings+"forkjoin: computations=4"+counters, text)
+	const soFar = "forkjoin: these are the counts so far, not the totals. For those, close the pool: defer runtime.Default().Close()\n"
+	const totals = "forkjoin: these are the totals, up to the call of Close\n"
+	report := func(n int) string { return fmt.Sprint(settings, "forkjoin: computations=", n, counters) }
+	assert.Equal(t, report(1)+soFar+report(4)+soFar+report(5)+totals, text)
 }
 
 func ExampleNew() {

@@ -58,7 +58,15 @@ type reporter struct {
 	last time.Time
 }
 
-func (r *reporter) report() {
+// The last line of a report. Go runs nothing at a program's exit, so only Close can
+// know that no more is to come.
+const (
+	soFar  = "these are the counts so far, not the totals. For those, close the pool: defer runtime.Default().Close()"
+	totals = "these are the totals, up to the call of Close"
+)
+
+// computationEnded reports, at most once a second.
+func (r *reporter) computationEnded() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	now := time.Now()
@@ -66,7 +74,10 @@ func (r *reporter) report() {
 		return
 	}
 	r.last = now
+	r.report(soFar)
+}
 
+func (r *reporter) report(status string) {
 	c, s := r.pool.Config(), r.pool.Stats()
 	var text strings.Builder
 	fmt.Fprintf(&text, "forkjoin: workers=%d deque=%s deque_size=%d yield=%s spin=%d grain=%s pin=%t maxprocs=%s mode=%s seed=%s trace=%s\n",
@@ -78,6 +89,7 @@ func (r *reporter) report() {
 			fmt.Fprintf(&text, "forkjoin:   worker %d: %s\n", i, format(w))
 		}
 	}
+	fmt.Fprintf(&text, "forkjoin: %s\n", status)
 	_, _ = io.WriteString(r.out, text.String()) // there is nowhere to report a failure
 }
 

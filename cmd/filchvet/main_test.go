@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -39,4 +40,18 @@ func TestRunsAloneAndUnderGoVet(t *testing.T) {
 		assert.NoError(t, err, "the fixed code compiles, and has no mistake left")
 		assert.Empty(t, out, args)
 	}
+}
+
+func TestFindsTheTutorialsMistakeInItsWords(t *testing.T) {
+	page, err := os.ReadFile("../../docs/tutorial.md")
+	if testing.Short() || os.IsNotExist(err) {
+		t.Skip("runs the go command in a checkout")
+	}
+	tool := filepath.Join(t.TempDir(), "filchvet.exe")
+	out, err := exec.Command("go", "build", "-o", tool, ".").CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	out, err = exec.Command("go", "vet", "-C", "../..", "-vettool="+tool, "-tags=mistake", "./examples/tutorial").CombinedOutput()
+	require.Error(t, err)
+	lines := strings.Split(strings.TrimSpace(string(out)), "\n")
+	assert.Contains(t, string(page), filepath.ToSlash(lines[len(lines)-1]))
 }

@@ -18,7 +18,8 @@ const (
 	blockGrowth = 4
 	longBlock   = 8 * time.Microsecond * xsync.Slowdown
 
-	// A loop of at most FewItems is never guessed at: its items may be large.
+	// A loop of at most FewItems may have large ones. It gets large blocks only if
+	// it was Tiny, and a block can be ended after any item.
 	FewItems = 256
 )
 

@@ -76,11 +76,16 @@ func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
 		site  grain.Site
 		start time.Duration
 	)
-	width := t.Width()
-	if n := r.guessed(); n > uint64(max(grain.FewItems, 32*width)) && t.Runner() == nil {
+	width, n := t.Width(), r.guessed()
+	few := n <= uint64(max(grain.FewItems, 32*width))
+	if (!few || r.Piece == nil && n > uint64(8*width)) && t.Runner() == nil {
 		site, start = t.Site(r.Func, n), xsync.Now()
 	}
-	l.blocks = grain.NewBlocks(l.units, width, site.Guess())
+	guess := site.Guess()
+	if few && guess != grain.Tiny {
+		guess = grain.Unknown
+	}
+	l.blocks = grain.NewBlocks(l.units, width, guess)
 	t.Together(&l.join.Join, func(t *core.Task) {
 		if mayCall {
 			first = l.inPlace(t)

@@ -102,7 +102,7 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 	case opFine:
 		return x.fine(t, n)
 	case opNil:
-		return x.run(nil, n.body)
+		return x.run(nil, n.body) //filchvet:ignore nil inside a task is legal, and under test
 	case opEnter:
 		return x.enter(t, n)
 	case opGather:

@@ -94,7 +94,7 @@ func TestEachKindOfSpanHasItsCategory(t *testing.T) {
 	r := open(t)
 	lane := r.Attach()
 	lane.Task(os.Exit).End()
-	lane.Stolen(os.Exit, lane).End()
+	lane.Stolen(os.Exit, lane.Row()).End()
 	lane.Idle().End()
 	lane.Blocked().End()
 	spans, _ := flushed(t, r)

@@ -29,6 +29,12 @@ func (c *checker) checkOwner(at inspector.Cursor) {
 		return
 	}
 	least := child
+	if s, ok := withParens(at).Parent().Node().(*ast.SelectorExpr); ok && (s.Sel.Name == "Err" || s.Sel.Name == "Context") {
+		if r := c.crossed(at, v, sibling); r.by == "parfor.ForTask" || r.by == "parfor.Stream" {
+			c.report(id, c.passOwnTask(at, v), "the outer task %s is asked for its context in a function run by %s, and will miss that call's cancellation", id.Name, r.by)
+			return
+		}
+	}
 	if call, ok := withParens(at).Parent().Node().(*ast.CallExpr); ok && c.filchName(call) == "Reducer.Update" {
 		least = callback
 	}

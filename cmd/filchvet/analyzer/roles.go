@@ -19,7 +19,7 @@ type roleKind int
 const (
 	unknown   roleKind = iota
 	callback           // of parfor, with no task of its own; may use the outer task
-	sibling            // given to Do; may use its own task or the outer one
+	sibling            // of Do, or of parfor with a task; may use its own task or the outer one
 	child              // must use its own task
 	goroutine          // may use no outer task
 )
@@ -80,7 +80,7 @@ func filchRole(f *types.Func, param types.Type) roleKind {
 	switch name := shortName(f); {
 	case !ok:
 		return unknown
-	case name == "forkjoin.Do":
+	case name == "forkjoin.Do", pathOf(f) == parforPath && taskIndex(given) >= 0:
 		return sibling
 	case taskIndex(given) >= 0:
 		return child

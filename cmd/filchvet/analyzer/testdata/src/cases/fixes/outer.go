@@ -22,7 +22,7 @@ func everyFork(t *Task, g *forkjoin.Group, ctx context.Context) {
 	forkjoin.Measure(func(_ *Task, n int) int { return fib(t, n) }, 1)                     // want "run by forkjoin.Measure"
 	g.Spawn(t, func(*Task) error { return t.Err() })                                       // want "run by Group.Spawn"
 	parfor.ForTask(t, 0, 9, func(*Task, int) error { return t.Err() })                     // want "run by parfor.ForTask"
-	parfor.Stream(t, nil, func(_ *Task, n int) (int, error) { return fib(t, n), nil })     // want "run by parfor.Stream"
+	parfor.Stream(t, nil, func(_ *Task, n int) (int, error) { return n, t.Err() })         // want "run by parfor.Stream"
 	parfor.Gather(t, nil, nil, func(_ *Task, r *parfor.Reducer[int]) { r.Update(t, nil) }) // want "run by parfor.Gather"
 }
 

@@ -50,6 +50,7 @@ func noCertainFix(t *Task) {
 
 func reducers(t *Task, r *parfor.Reducer[int]) {
 	parfor.For(t, 0, 9, func(int) { r.Update(t, nil) }) // want "run by parfor.For: use parfor.ForTask"
+	parfor.ForTask(t, 0, 9, func(_ *Task, n int) error { fib(t, n); return nil })
 	parfor.ForTask(t, 0, 9, func(t *Task, _ int) error { r.Update(t, nil); return nil })
 	func() { r.Update(t, nil) }()
 }
