@@ -4,72 +4,78 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"math"
 	"slices"
 )
 
-// The chart is a grid of panels, one for each workload. Sizes are in pixels.
+// Sizes in the chart are in pixels.
 const (
-	chartColumns = 2
-	chartMargin  = 16
-	chartHeader  = 56
-	panelWidth   = 450
-	panelHeader  = 26
-	labelWidth   = 190
-	barWidth     = 180
-	barPitch     = 16
+	chartWidth  = 760
+	chartMargin = 16
+	chartHeader = 100
+	barsLeft    = 190
+	barsWidth   = 510
+	barPitch    = 16
+	groupGap    = 14
 )
 
-// chart draws each contender's speed, so that a very slow one cannot squeeze the others.
+// The colours are from Okabe and Ito's palette, which colour-blind readers can tell apart.
+var charted = []struct{ contender, colour string }{{"filch", "#0072b2"}, {"rayon", "#d55e00"}, {"tbb", "#cc79a7"}}
+
+// chart draws the speed-up over serial Go on the long recursive workloads, or if there
+// are none, on all.
 func chart(races []race, subtitle string) []byte {
-	var body bytes.Buffer
-	bottoms := slices.Repeat([]int{chartHeader}, chartColumns)
+	races = slices.DeleteFunc(slices.Clone(races), func(r race) bool { return r.find("serial") == nil })
+	long := slices.DeleteFunc(slices.Clone(races), func(r race) bool {
+		return r.kind.forks == nil || r.only != "" || r.find("serial").wall() < 1e-3
+	})
+	if len(long) > 0 {
+		races = long
+	}
+	most := 2.0
 	for _, r := range races {
-		results := slices.DeleteFunc(slices.Clone(r.results), func(res *result) bool { return res.skipped != "" || res.wall() == 0 })
-		if len(results) == 0 {
-			continue
+		for _, c := range charted {
+			most = max(most, r.speedup(c.contender))
 		}
-		column := slices.Index(bottoms, slices.Min(bottoms))
-		fmt.Fprintf(&body, `<g transform="translate(%d %d)">`+"\n", chartMargin+column*panelWidth, bottoms[column])
-		drawPanel(&body, r, results)
-		body.WriteString("</g>\n")
-		bottoms[column] += panelHeader + (len(results)+1)*barPitch
 	}
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]d" height="%[2]d" viewBox="0 0 %[1]d %[2]d" font-family="sans-serif" font-size="11" fill="#222">
+	scale := barsWidth / most
+
+	var bars bytes.Buffer
+	y := chartHeader
+	for _, r := range races {
+		fmt.Fprintf(&bars, `<g><text x="%d" y="%d" text-anchor="end">%s</text>`+"\n", barsLeft-10, y+12, html.EscapeString(r.title))
+		for _, c := range charted {
+			if speedup := r.speedup(c.contender); speedup > 0 {
+				fmt.Fprintf(&bars, `<rect x="%d" y="%d" width="%.1f" height="14" fill="%s"/>`, barsLeft, y, scale*speedup, c.colour)
+				fmt.Fprintf(&bars, `<text x="%.1f" y="%d" font-size="12">%.2f</text>`+"\n", barsLeft+scale*speedup+5, y+11, speedup)
+				y += barPitch
+			}
+		}
+		bars.WriteString("</g>\n")
+		y += groupGap
+	}
+
+	var key bytes.Buffer
+	for i, c := range charted {
+		x := chartMargin + 90*i
+		fmt.Fprintf(&key, `<rect x="%d" y="58" width="14" height="14" fill="%s"/><text x="%d" y="70">%s</text>`+"\n",
+			x, c.colour, x+20, named(c.contender).titleFor(nil))
+	}
+	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]d" height="%[2]d" viewBox="0 0 %[1]d %[2]d" font-family="sans-serif" font-size="13" fill="#222">
 <rect width="100%%" height="100%%" fill="#fff"/>
-<text x="%[3]d" y="24" font-size="15" font-weight="bold">Speed on each workload: longer is faster</text>
-<text x="%[3]d" y="42" fill="#555">Median time, and the range of the samples. %[4]s</text>
-%[5]s</svg>
-`, 2*chartMargin+chartColumns*panelWidth, slices.Max(bottoms), chartMargin, html.EscapeString(subtitle), &body)
+<text x="%[3]d" y="26" font-size="17" font-weight="bold">Speed-up over serial Go, with no cutoff</text>
+<text x="%[3]d" y="46" fill="#555">%[4]s</text>
+%[5]s<path d="M%[6]d %[7]dV%[8]d" stroke="#999" stroke-dasharray="4 3"/>
+<text x="%[6]d" y="%[9]d" text-anchor="middle" fill="#555">1 = serial Go</text>
+%[10]s</svg>
+`, chartWidth, y+chartMargin, chartMargin, html.EscapeString(subtitle), &key,
+		barsLeft+int(math.Round(scale)), chartHeader-6, y, chartHeader-10, &bars)
 }
 
-func drawPanel(svg *bytes.Buffer, r race, results []*result) {
-	fmt.Fprintf(svg, `<text y="16" font-size="13" font-weight="bold">%s</text>`+"\n", html.EscapeString(r.title))
-	best := results[0].wall()
-	for _, res := range results {
-		best = min(best, res.quantile(0, wallOf))
+// speedup is that of a contender over serial Go, or 0 if it did not run.
+func (r race) speedup(contender string) float64 {
+	if res := r.find(contender); res != nil && res.wall() > 0 {
+		return r.find("serial").wall() / res.wall()
 	}
-	length := func(seconds float64) float64 { return barWidth * best / max(seconds, 1e-12) }
-	for i, res := range results {
-		y := panelHeader + i*barPitch
-		slowest, fastest := labelWidth+length(res.quantile(1, wallOf)), labelWidth+length(res.quantile(0, wallOf))
-		fmt.Fprintf(svg, `<text x="%d" y="%d" text-anchor="end">%s</text>`, labelWidth-6, y+10, html.EscapeString(res.titleFor(r.kind)))
-		fmt.Fprintf(svg, `<rect x="%d" y="%d" width="%.1f" height="12" fill="%s"/>`, labelWidth, y, max(1, length(res.wall())), res.colour())
-		fmt.Fprintf(svg, `<path d="M%.1f %dH%.1f" stroke="#222"/>`, slowest, y+6, fastest)
-		fmt.Fprintf(svg, `<text x="%.1f" y="%d">%s</text>`+"\n", fastest+5, y+10, formatSeconds(res.wall()))
-	}
-}
-
-// colour is from Okabe and Ito's palette, which colour-blind readers can tell apart.
-func (c contender) colour() string {
-	switch {
-	case c.version == serial:
-		return "#bbb"
-	case c.isFilch():
-		return "#0072b2"
-	case c.peer == rayon:
-		return "#d55e00"
-	case c.peer == tbb:
-		return "#cc79a7"
-	}
-	return "#009e73"
+	return 0
 }

@@ -1,5 +1,5 @@
 // Distinct counts the different hashes of some numbers. It has a parallel loop
-// and hardly speeds up: docs/diagnosis.md finds out why.
+// and hardly speeds up: -measure shows why.
 //
 //	go run ./examples/distinct [-measure] [-fixed]
 package main
