@@ -71,7 +71,7 @@ func TestAnAmpleStockLastsUntilHalfIsStolen(t *testing.T) {
 
 func TestAnOwnerThatDoesNotForkDoesNotAgreeToBeLeftAlone(t *testing.T) {
 	g := fresh(Fresh, ampleStock)
-	assert.False(t, g.Decline())
+	assert.False(t, g.Stolen(1).Decline())
 	assert.False(t, g.Open())
 }
 
