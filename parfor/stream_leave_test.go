@@ -72,7 +72,7 @@ func TestStreamFailsAsSerialCodeDoes(t *testing.T) {
 							}
 						}()
 						first := parfor.Stream(task, in, stage("first"), parfor.Limit(4))
-						for x := range parfor.Stream(task, first, stage("second"), parfor.Limit(4)) {
+						for x := range faultless(t, parfor.Stream(task, first, stage("second"), parfor.Limit(4))) {
 							if at("body", x); x == 20 {
 								break
 							}
@@ -145,13 +145,13 @@ func TestStreamDropsWhatSerialCodeWouldNotReach(t *testing.T) {
 	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
 		failing := make(chan struct{})
 		assert.NotPanics(t, func() {
-			for range parfor.Stream(task, naturals(2), func(_ *forkjoin.Task, x int) (int, error) {
+			for range faultless(t, parfor.Stream(task, naturals(2), func(_ *forkjoin.Task, x int) (int, error) {
 				if x == 1 {
 					close(failing)
 					panic("too late")
 				}
 				return x, nil
-			}) {
+			})) {
 				arrive(t, failing, "the second element")
 				break
 			}
@@ -173,7 +173,7 @@ func TestLeavingAStreamCancelsEveryStage(t *testing.T) {
 				return x, nil
 			}
 		}
-		for range parfor.Stream(task, evens(parfor.Stream(task, naturals(-1), hangAt(5))), hangAt(2)) {
+		for range faultless(t, parfor.Stream(task, evens(parfor.Stream(task, naturals(-1), hangAt(5))), hangAt(2))) {
 			all.Attend()
 			break
 		}
@@ -233,7 +233,7 @@ func TestLeavingAStreamWaitsForItsSource(t *testing.T) {
 				for range stages {
 					in = evens(parfor.Stream(task, in, unchanged))
 				}
-				for range in {
+				for range faultless(t, in) {
 					break
 				}
 				assert.True(t, returned, "%s, %d stages", name, stages)
@@ -253,7 +253,7 @@ func TestLeavingAStreamLeavesAStuckSourceBehind(t *testing.T) {
 				assert.False(t, yield(1, nil))
 			}
 		}
-		for range parfor.Stream(task, evens(parfor.Stream(task, in, unchanged)), unchanged) {
+		for range faultless(t, parfor.Stream(task, evens(parfor.Stream(task, in, unchanged)), unchanged)) {
 			break
 		}
 		assert.Equal(t, 45, sumBelow(task, 10))
@@ -278,7 +278,7 @@ func TestLeavingAStreamEndsAMapSeqInItsSource(t *testing.T) {
 			}
 			t.Error("MapSeq came to an end")
 		}
-		for range parfor.Stream(task, in, unchanged) {
+		for range faultless(t, parfor.Stream(task, in, unchanged)) {
 			break
 		}
 		assert.Zero(t, running.now.Load())

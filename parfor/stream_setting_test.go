@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
+
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/pooltest"
 	"github.com/filch/filch/parfor"
@@ -88,6 +90,13 @@ func drain(seq iter.Seq2[int, error]) (values []int, errs []error) {
 		}
 	}
 	return values, errs
+}
+
+// faultless yields the values of seq, and fails the test at an error.
+func faultless[T any](t *testing.T, seq iter.Seq2[T, error]) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		seq(func(x T, err error) bool { return assert.NoError(t, err) && yield(x) })
+	}
 }
 
 // arrive waits for c, and fails the test if it is never closed.

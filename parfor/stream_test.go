@@ -54,7 +54,7 @@ func TestStreamKeepsToItsWindow(t *testing.T) {
 					for i := 0; i < 200 && held.enter() != nil && yield(i, nil); i++ {
 					}
 				}
-				for range parfor.Stream(task, in, unevenly, parfor.Limit(int(window)), order) {
+				for range faultless(t, parfor.Stream(task, in, unevenly, parfor.Limit(int(window)), order)) {
 					goruntime.Gosched()
 					held.now.Add(-1)
 				}
@@ -131,7 +131,7 @@ func TestStreamDeliversWhileItsSourceWaits(t *testing.T) {
 			}
 		}
 		n := 0
-		for range parfor.Stream(task, parfor.Stream(task, in, unchanged), unchanged, parfor.Unordered()) {
+		for range faultless(t, parfor.Stream(task, parfor.Stream(task, in, unchanged), unchanged, parfor.Unordered())) {
 			n++
 			seen <- struct{}{}
 		}
@@ -172,12 +172,12 @@ func TestStreamDeliversWhileLaterElementsRun(t *testing.T) {
 	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
 		for _, fast := range []int{1, 5, 300} {
 			seen := make(chan struct{})
-			for x := range parfor.Stream(task, naturals(fast+20), func(_ *forkjoin.Task, x int) (int, error) {
+			for x := range faultless(t, parfor.Stream(task, naturals(fast+20), func(_ *forkjoin.Task, x int) (int, error) {
 				if x >= fast {
 					arrive(t, seen, "the earlier results")
 				}
 				return x, nil
-			}) {
+			})) {
 				if x == fast-1 {
 					close(seen)
 				}
@@ -189,12 +189,12 @@ func TestStreamDeliversWhileLaterElementsRun(t *testing.T) {
 func TestUnorderedStreamPassesASlowElement(t *testing.T) {
 	inParallel(t, func(t *testing.T, task *forkjoin.Task) {
 		others, n := make(chan struct{}), 0
-		for x := range parfor.Stream(task, naturals(200), func(task *forkjoin.Task, x int) (int, error) {
+		for x := range faultless(t, parfor.Stream(task, naturals(200), func(task *forkjoin.Task, x int) (int, error) {
 			if x == 3 {
 				task.Block(func() { arrive(t, others, "the other results") })
 			}
 			return x, nil
-		}, parfor.Unordered(), parfor.Limit(4)) {
+		}, parfor.Unordered(), parfor.Limit(4))) {
 			if n++; n == 199 {
 				close(others)
 			}
@@ -258,11 +258,11 @@ func TestStreamLendsItsTaskToAll(t *testing.T) {
 
 func TestStreamSyncsEachElementsChildren(t *testing.T) {
 	everywhere(t, func(t *testing.T, task *forkjoin.Task) {
-		for cell := range parfor.Stream(task, naturals(100), func(task *forkjoin.Task, _ int) (*int, error) {
+		for cell := range faultless(t, parfor.Stream(task, naturals(100), func(task *forkjoin.Task, _ int) (*int, error) {
 			cell := new(int)
 			forkjoin.Spawn(task, func(*forkjoin.Task, int) int { goruntime.Gosched(); *cell = 1; return 0 }, 0)
 			return cell, nil
-		}) {
+		})) {
 			assert.Equal(t, 1, *cell)
 		}
 	})
@@ -274,7 +274,7 @@ func TestStreamGivesItsTaskBack(t *testing.T) {
 		defer close(stuck)
 		in := func(yield func(int, error) bool) { yield(1, nil); <-stuck }
 		before := forkjoin.Spawn(task, sumBelow, 4)
-		for range parfor.Stream(task, parfor.Stream(task, in, unchanged), unchanged) {
+		for range faultless(t, parfor.Stream(task, parfor.Stream(task, in, unchanged), unchanged)) {
 			break
 		}
 		assert.Equal(t, 6, before.Sync())
@@ -345,7 +345,7 @@ func TestStreamNeedsConstantMemory(t *testing.T) {
 		}
 		var before int64
 		var n atomic.Int32
-		for range parfor.Stream(task, in, unchanged, parfor.Unordered()) {
+		for range faultless(t, parfor.Stream(task, in, unchanged, parfor.Unordered())) {
 			if n.Add(1) == early {
 				before = live()
 			} else if n.Load() == late {

@@ -23,7 +23,7 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 
 func TestWrongResultsAreNoticed(t *testing.T) {
 	yielding := func(results ...int) mapper {
-		return mapper{ordered: true, run: func(_ iter.Seq2[int, error], _ func(int) int, use func(int)) {
+		return mapper{ordered: true, run: func(_ iter.Seq[int], _ func(int) int, use func(int)) {
 			for _, y := range results {
 				use(y)
 			}

@@ -18,19 +18,22 @@ import (
 type mapper struct {
 	name    string
 	ordered bool
-	run     func(in iter.Seq2[int, error], fn func(int) int, use func(int))
+	run     func(in iter.Seq[int], fn func(int) int, use func(int))
 }
 
-func filchStream(opts ...parfor.Option) func(iter.Seq2[int, error], func(int) int, func(int)) {
-	return func(in iter.Seq2[int, error], fn func(int) int, use func(int)) {
-		for y := range parfor.Stream(nil, in, func(_ *forkjoin.Task, x int) (int, error) { return fn(x), nil }, opts...) {
-			use(y)
+func filchStream(opts ...parfor.Option) func(iter.Seq[int], func(int) int, func(int)) {
+	return func(in iter.Seq[int], fn func(int) int, use func(int)) {
+		source := func(yield func(int, error) bool) { in(func(x int) bool { return yield(x, nil) }) }
+		for y, err := range parfor.Stream(nil, source, func(_ *forkjoin.Task, x int) (int, error) { return fn(x), nil }, opts...) {
+			if err == nil { // or else the sum will be wrong
+				use(y)
+			}
 		}
 	}
 }
 
 var mappers = []mapper{
-	{"a serial loop", true, func(in iter.Seq2[int, error], fn func(int) int, use func(int)) {
+	{"a serial loop", true, func(in iter.Seq[int], fn func(int) int, use func(int)) {
 		for x := range in {
 			use(fn(x))
 		}
@@ -38,18 +41,17 @@ var mappers = []mapper{
 	{"`Stream`", true, filchStream()},
 	{"`Stream`, `Unordered`", false, filchStream(parfor.Unordered())},
 	{"`Stream`, `Limit(8)`", true, filchStream(parfor.Limit(8))},
-	{"`MapSeq`", true, func(in iter.Seq2[int, error], fn func(int) int, use func(int)) {
-		seq := func(yield func(int) bool) { in(func(x int, _ error) bool { return yield(x) }) }
-		for y := range parfor.MapSeq(nil, seq, 0, fn) {
+	{"`MapSeq`", true, func(in iter.Seq[int], fn func(int) int, use func(int)) {
+		for y := range parfor.MapSeq(nil, in, 0, fn) {
 			use(y)
 		}
 	}},
-	{"rill's `OrderedMap`", true, func(in iter.Seq2[int, error], fn func(int) int, use func(int)) {
-		for y := range rill.OrderedMap(rill.FromSeq2(in), runtime.GOMAXPROCS(0), func(x int) (int, error) { return fn(x), nil }) {
+	{"rill's `OrderedMap`", true, func(in iter.Seq[int], fn func(int) int, use func(int)) {
+		for y := range rill.OrderedMap(rill.FromSeq(in, nil), runtime.GOMAXPROCS(0), func(x int) (int, error) { return fn(x), nil }) {
 			use(y.Value)
 		}
 	}},
-	{"conc's `stream`", true, func(in iter.Seq2[int, error], fn func(int) int, use func(int)) {
+	{"conc's `stream`", true, func(in iter.Seq[int], fn func(int) int, use func(int)) {
 		s := concstream.New().WithMaxGoroutines(runtime.GOMAXPROCS(0))
 		for x := range in {
 			s.Go(func() concstream.Callback {
@@ -63,7 +65,7 @@ var mappers = []mapper{
 }
 
 // betweenChannels buffers as many elements as Stream does.
-func betweenChannels(in iter.Seq2[int, error], fn func(int) int, use func(int)) {
+func betweenChannels(in iter.Seq[int], fn func(int) int, use func(int)) {
 	workers := runtime.GOMAXPROCS(0)
 	xs, ys := make(chan int, 32*workers), make(chan int, 32*workers)
 	var running sync.WaitGroup
@@ -95,8 +97,8 @@ func (m mapper) time(n, steps int) (float64, error) {
 		disorder bool
 	)
 	start := time.Now()
-	m.run(func(yield func(int, error) bool) {
-		for i := 0; i < n && yield(i, nil); i++ {
+	m.run(func(yield func(int) bool) {
+		for i := 0; i < n && yield(i); i++ {
 		}
 	}, func(x int) int { return work(x, steps) }, func(y int) {
 		sum, disorder = sum+int64(y), disorder || y != next
