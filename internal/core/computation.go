@@ -22,6 +22,7 @@ type computation struct {
 	runner     Runner
 	opened     bool         // by Entry.Open
 	interrupts xsync.Uint32 // see Watch
+	blocks     xsync.Uint32 // calls of Task.Block
 	injector   xsync.Pointer[injector]
 	traced     *sync.WaitGroup // helpers that may still record an event
 	_          cpu.CacheLinePad

@@ -7,6 +7,7 @@ import (
 	"github.com/filch/filch/internal/idle"
 	"github.com/filch/filch/internal/scope"
 	"github.com/filch/filch/internal/views"
+	"github.com/filch/filch/internal/xsync"
 )
 
 // A Task is the handle that code forks on. Children that run in place or are
@@ -163,6 +164,15 @@ func (t *Task) Workers() int {
 
 // Block calls fn with the worker's place lent to another goroutine.
 func (t *Task) Block(fn func()) {
+	xsync.Unordered(func() { t.comp.blocks.Add(1) })
+	t.StandAside(fn)
+}
+
+// Blocks returns a number that changes with each call of Block in t's computation.
+func (t *Task) Blocks() uint32 { return t.comp.blocks.Load() }
+
+// StandAside is Block for a wait of the scheduler's own, which Blocks does not count.
+func (t *Task) StandAside(fn func()) {
 	if t.Lent(); t.comp.runner != nil {
 		fn()
 		return
