@@ -18,8 +18,8 @@ import (
 //
 // Keys are compared as those of a map are: each NaN is a key of its own, and an
 // interface key that cannot be compared panics. ReduceByKey needs a few times
-// the memory of its result, and buffers for up to two million keys and values for
-// each worker. With options it holds a key and a value for every element.
+// the memory of its result, and buffers for up to half a million keys and values
+// for each worker. With options it holds a key and a value for every element.
 func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E) (K, V), combine func(V, V) V, opts ...Option) (keys []K, values []V) {
 	set := settingsOf(opts, cannotFail)
 	if len(s) == 0 {
@@ -60,7 +60,7 @@ func fillSome[E any, K comparable, V any](batch []entry[K, V], s []E, fn func(E)
 //
 // Elements are compared as the keys of a map are: each NaN is kept, and an
 // interface that cannot be compared panics. Distinct needs a few times the memory
-// of its result, and buffers for up to two million elements for each worker.
+// of its result, and buffers for up to half a million elements for each worker.
 func Distinct[S ~[]E, E comparable](t *forkjoin.Task, s S) (distinct S) {
 	if len(s) == 0 {
 		return s[:0:0]

@@ -247,7 +247,7 @@ func TestTracesNameTheUsersFunction(t *testing.T) {
 		path = filepath.Join(t.TempDir(), "trace.json")
 		var out strings.Builder
 		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
-		cmd.Env = append(os.Environ(), variable+"="+path, "FORKJOIN_TRACE="+path, "FORKJOIN_WORKERS=3", "GORACE=atexit_sleep_ms=0")
+		cmd.Env = append(os.Environ(), variable+"="+path, "FORKJOIN_TRACE="+path, "FORKJOIN_WORKERS=3", "FORKJOIN_MODE=eager", "GORACE=atexit_sleep_ms=0")
 		cmd.Stdout, cmd.Stderr = &out, &out
 		if err := cmd.Start(); err != nil {
 			t.Skipf("this system cannot start the test binary: %v", err)

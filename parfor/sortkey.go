@@ -31,7 +31,7 @@ func SortByKey[S ~[]E, E any, K cmp.Ordered](t *forkjoin.Task, s S, key func(E) 
 		itemsFor(key, t, 0, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
 			return lo + mapSome(m.keys[lo:hi], s[lo:hi], key, w)
 		}, nil)
-		if !sortEasyKeys(t, s, m.keys, m.elements) {
+		if len(s) <= sorting.FewTags || !sortEasyKeys(t, s, m.keys, m.elements) {
 			index := sorting.IndexFor(len(s))
 			sweep(t, len(s), func(lo, hi int) { sorting.Number(m.tags[lo:hi], lo) })
 			kernelsFor(reflect.TypeFor[K]()).order(t, unsafe.Pointer(&m.keys[0]), m.tags, index)
@@ -42,9 +42,10 @@ func SortByKey[S ~[]E, E any, K cmp.Ordered](t *forkjoin.Task, s S, key func(E) 
 }
 
 // sortEasyKeys sorts s if its keys fall throughout, or are in order but for a few
-// breaks, and reports whether so. The buffer may lie over the keys.
+// breaks, and reports whether so. s has two elements or more, and the buffer may lie
+// over the keys.
 func sortEasyKeys[E any, K cmp.Ordered](t *forkjoin.Task, s []E, keys []K, buffer func(lo, hi int) []E) bool {
-	if len(s) == 1 || cmp.Less(keys[1], keys[0]) && runLength(sortEasyKeys[E, K], t, keys, glanceLen, sorting.Falling) == len(s) {
+	if cmp.Less(keys[1], keys[0]) && runLength(sortEasyKeys[E, K], t, keys, glanceLen, sorting.Falling) == len(s) {
 		reverse(t, s)
 		return true
 	}
