@@ -26,7 +26,8 @@ type Config struct {
 	// is YieldAuto. FORKJOIN_YIELD.
 	Yield Yield
 	// Spin is the number of failed rounds of stealing after which a worker
-	// parks. The limit is 1<<30 and the default 256. FORKJOIN_SPIN.
+	// parks. With many processors it pauses between rounds, and then makes fewer.
+	// The limit is 1<<30 and the default 256. FORKJOIN_SPIN.
 	Spin int
 	// Grain is the grain of the loops that give none, but never of Reduce or
 	// Scan. The default is automatic. FORKJOIN_GRAIN.

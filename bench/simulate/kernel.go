@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/filch/filch/internal/simulate"
+	"github.com/filch/filch/internal/workload"
 	"github.com/filch/filch/runtime"
 )
 
@@ -22,8 +23,13 @@ var (
 	spinning = runtime.Config{Yield: runtime.YieldNone, Spin: 1 << 30}
 )
 
+// smallPrograms are small because every load of a spinning thief is simulated.
+var smallPrograms = []program{
+	recursion("recursion", "", 1<<12, 10_000), tree("deep-tree", "", workload.T3Small), phases("serial-phase", "", 4),
+}
+
 // giveUp is the multiple of the serial time at which a run is cut short.
-const giveUp = 2
+const giveUp = 4
 
 // received returns PA.
 func (o outcome) received() float64 { return float64(o.cpu) / float64(o.time) }
@@ -44,10 +50,10 @@ func shrinking(workers int, seed uint64) (machines []simulate.Machine) {
 	return machines
 }
 
-func (r report) kernel(chosen []program, workers int) error {
+func (r report) kernel(workers int) error {
 	r.printf("Simulated: P = %d workers. Each cell is the time, the cores received (PA), and time ÷ (T1/PA + T∞·P/PA).\n\n", workers)
 	r.printf("%-13s %5s %6s %26s %26s %26s\n", "workload", "cores", "rivals", "as shipped", "no yield", "no yield, no parking")
-	for _, p := range chosen {
+	for _, p := range smallPrograms {
 		m := newModel(p)
 		for _, machine := range shrinking(workers, r.seed) {
 			machine.Limit = time.Duration(giveUp * m.work())

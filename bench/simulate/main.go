@@ -3,7 +3,7 @@
 //	go run -C bench -tags modelcheck ./simulate -cores 64         # with the hottest cache lines
 //	go run -C bench -tags modelcheck ./simulate -cores 64 -json
 //	go run -C bench -tags modelcheck ./simulate -cores 1,4,16,64 -svg chart.svg
-//	go run -C bench -tags modelcheck ./simulate -kernel           # as cores are taken away
+//	go run -C bench -tags modelcheck ./simulate -kernel -cores 16 # as cores are taken away
 //
 // Without the tag it can only time the same workloads, to check the model:
 //

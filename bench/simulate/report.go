@@ -50,10 +50,12 @@ func run(args []string, out io.Writer) error {
 		err = usageError{"-seed must be positive, and -hot not negative"}
 	case *kernel && *timings != "" || (*kernel || *timings != "") && (*asJSON || *chartFile != ""):
 		err = usageError{"-kernel and -check go neither together nor with -json or -svg"}
+	case *kernel && len(chosen) != len(programs):
+		err = usageError{"-kernel has workloads of its own, and takes no -w"}
 	case *timings != "":
 		err = r.check(*timings, chosen)
 	case *kernel:
-		err = r.kernel(chosen, slices.Max(cores))
+		err = r.kernel(slices.Max(cores))
 	default:
 		var curves [][]outcome
 		if curves, err = r.sweep(chosen, cores, *asJSON, *hottest); err == nil && *chartFile != "" {

@@ -168,7 +168,7 @@ func TestCheckNoticesAWrongPrediction(t *testing.T) {
 }
 
 func TestBadUsage(t *testing.T) {
-	for _, args := range []string{"-w=nothing", "-cores=0", "-cores=9999", "-cores=4,x", "-seed=0", "-hot=-1", "-kernel -json", "-x", "fib"} {
+	for _, args := range []string{"-w=nothing", "-cores=0", "-cores=9999", "-cores=4,x", "-seed=0", "-hot=-1", "-kernel -json", "-kernel -w=fib", "-x", "fib"} {
 		assert.ErrorAs(t, run(strings.Fields(args), io.Discard), new(usageError), args)
 	}
 }
