@@ -45,11 +45,11 @@ type Account struct {
 	places     int32 // held besides the caller's own
 	owed       int32 // recalled places that a helper is still using
 	hasStandby bool
-	unstarted  []func() // goroutines for Unlock to start
 	// In a synctest bubble a computation has all the places of its pool's size
 	// to itself. Nothing outside could wake a standby that waited durably, and
 	// any other wait would stop the bubble's clock.
-	bubbled bool
+	bubbled   bool
+	unstarted []func() // goroutines for Unlock to start
 
 	// Guarded by Pool.mu.
 	held                 int

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sys/cpu"
-
 	"github.com/filch/filch/internal/budget"
 	"github.com/filch/filch/internal/grain"
 	"github.com/filch/filch/internal/xsync"
@@ -20,8 +18,8 @@ type Crew struct {
 	aborted xsync.Bool
 	waking  xsync.Int32 // sleepers that have been woken and have yet to run
 	budget.Account
-	_ cpu.CacheLinePad
 
+	// The Account keeps these off the cache line of the flags.
 	searching xsync.Int32 // helpers that look for work
 	calls     xsync.Int32 // 1 while somebody recruits; more if it must then try again
 
