@@ -200,7 +200,7 @@ func (t *Task) release(ran *Join) {
 			}
 		})
 	}
-	if t.busy || t.loan != nil {
+	if t.busy != 0 || t.loan != nil {
 		c.crew.Abort()
 	}
 	if t.end(); !c.crew.Aborted() {

@@ -19,11 +19,16 @@ func (t *Task) plain() bool {
 func (f *Frame) TakeBack(id uint64) *Task {
 	j := &f.join
 	t := j.task
-	if f.id != id || j.state != pending || t.newest != j || !t.plain() || j.scope != t.scope || j.before != nil ||
-		t.busy || t.comp.crew.Aborted() {
+	if f.id != id || j.state != pending || t == nil || !t.plain() {
 		return nil
 	}
-	t.busy = true
+	if !t.tryEnter() {
+		t.Misused()
+	}
+	if f.id != id || t.newest != j || j.scope != t.scope || j.before != nil {
+		t.busy = 0
+		return nil
+	}
 	if job := t.pop(j.seq); job != &f.job {
 		if job != nil {
 			t.pushBack(job)
@@ -43,7 +48,7 @@ func (f *Frame) TakeBack(id uint64) *Task {
 // Discard ends a TakeBack.
 func (t *Task) Discard(f *Frame) {
 	f.shelve()
-	t.busy = false
+	t.busy = 0
 }
 
 // A Guard covers the direct calls of a published fork. Unlike those of a fork in

@@ -182,23 +182,27 @@ const (
 	misusePanic = "forkjoin: " + misuse
 )
 
-// enter and leave bracket each change to a Task, and so notice most attempts by
-// two goroutines at once, as Go does for a map. They hold no lock: a correct
-// program has only one goroutine here.
+// enter and leave bracket each change to a Task, and so notice two goroutines at it,
+// as Go does for a map. They order nothing: a correct program has only one goroutine
+// here. The test and set is atomic all the same: with a plain one, two goroutines can
+// get in unnoticed and lose a job, which hangs.
 func (t *Task) enter() *worker {
 	w := t.worker
-	if t.busy || w == nil || t.loan != nil || t.comp.crew.Aborted() {
+	if w == nil || t.loan != nil || !t.tryEnter() {
 		t.Misused()
 	}
-	t.busy = true
 	return w
 }
 
+func (t *Task) tryEnter() bool {
+	return !t.comp.crew.Aborted() && atomic.CompareAndSwapUint32(&t.busy, 0, 1)
+}
+
 func (t *Task) leave() {
-	if !t.busy {
+	if t.busy == 0 {
 		t.Misused()
 	}
-	t.busy = false
+	t.busy = 0
 }
 
 // entered returns t's worker, which only misuse can have taken away.

@@ -69,6 +69,7 @@ const (
 type more struct {
 	set    Set
 	worker *worker    // whose deque it was made over, if any
+	level  uint64     // the spawner's, if it is a Set
 	listed *strayNode // if it was spawned on a lent Task
 	synced xsync.Bool // by somebody other than its spawner
 }

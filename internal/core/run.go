@@ -249,6 +249,9 @@ func (t *Task) abandon(mark uint64, f *Failure) *Failure {
 func (t *Task) sync(j *Join, end state) *Failure {
 	set := j.set()
 	if set != nil {
+		if j.more.level != t.level.id { // another goroutine has enlisted it, perhaps under one of its own jobs
+			t.Misused()
+		}
 		set.Close()
 	}
 	t.await(j)

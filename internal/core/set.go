@@ -46,7 +46,7 @@ func (o Origin) Task() *Task { return o.task }
 
 // Init makes j a child of from, whose jobs run in the scope s.
 func (j *SetJoin) Init(from Origin, s *scope.Scope, set Set) {
-	j.more.set, j.more.worker, j.Join.more = set, from.worker, &j.more
+	j.more.set, j.more.worker, j.more.level, j.Join.more = set, from.worker, from.Level, &j.more
 	j.task, j.lineage, j.scope = from.task, from.lineage, s
 }
 

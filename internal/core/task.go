@@ -26,7 +26,7 @@ type Task struct {
 	newest  *Join // the pending list: published children not yet synced
 	level   level
 	levels  uint64 // the greatest level.id so far
-	busy    bool   // see enter
+	busy    uint32 // see enter
 	// unobserved says that it is running, with no Runner and no Lane.
 	unobserved bool
 
