@@ -111,6 +111,7 @@ func (f *frame[A, R]) discard(t *core.Task) {
 func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
 	ct := (*core.Task)(t)
 	guard := ct.Guard()
+	defer ct.Raise(&guard)
 	defer ct.Unwind(&guard)
 	f := takeFrame[A, R](core.Enter[frame[A, R]](ct))
 	f.callee, f.arg = *c, b

@@ -67,8 +67,12 @@ func chainOfForks(t *forkjoin.Task, depth int, last chore) {
 	switch {
 	case depth == 0:
 		last(t)
-	case depth%2 == 0:
+	case depth%3 == 0:
 		spawnChore(t, next).Sync()
+	case depth%3 == 1:
+		other := spawnChore(t, idleChore)
+		spawnChore(t, next).Sync()
+		other.Sync()
 	default:
 		forkjoin.Join(t, doChore, next, idleChore)
 	}

@@ -92,6 +92,7 @@ func await[A, R any](f *frame[A, R], id uint64) R {
 	fn, arg := f.plain, f.arg
 	f.discard(ct)
 	guard := ct.Guard()
+	defer ct.Raise(&guard)
 	defer ct.Unwind(&guard)
 	mark := ct.Mark()
 	result := fn((*Task)(ct), arg)

@@ -54,12 +54,13 @@ func (t *Task) Discard(f *Frame) {
 // A Guard covers the direct calls of a published fork. Unlike those of a fork in
 // place, they leave nothing running if they fail.
 type Guard struct {
-	worker *worker // nil once it has ended
-	mark   uint64
-	depth  int32
+	worker  *worker // nil once it has ended
+	mark    uint64
+	depth   int32
+	failure *Failure // from Unwind to Raise
 }
 
-// Guard begins such calls. The caller defers Unwind, and ends with Guard.End.
+// Guard begins such calls. The caller defers Raise and then Unwind, and ends with Guard.End.
 func (t *Task) Guard() Guard {
 	w := t.worker
 	if w == nil {
@@ -82,6 +83,25 @@ func (t *Task) Unwind(g *Guard) {
 		return
 	}
 	if g.worker.gauge.Depth = g.depth; t.hasChildren(g.mark) {
-		t.comp.rethrow(t.abandon(g.mark, t.comp.caught(recover())))
+		g.failure = t.unwound(g.mark, recover())
 	}
+}
+
+// Raise continues the failure that Unwind has stopped.
+func (t *Task) Raise(g *Guard) {
+	if g.failure != nil {
+		t.comp.rethrow(g.failure)
+	}
+}
+
+// unwound abandons the children since mark, for a deferred function that has recovered
+// value. It returns the failure to go on with, or nil if that is the Goexit under way. A
+// later deferred call must raise it: until this one returns, the stack is as deep as
+// where the panic began, and a new panic would walk all of it again.
+func (t *Task) unwound(mark uint64, value any) *Failure {
+	own := t.comp.caught(value)
+	if f := t.abandon(mark, own); !f.Goexit || !own.Goexit {
+		return f
+	}
+	return nil
 }

@@ -153,6 +153,8 @@ func (t *Task) ascend(id uint64, outer saved) {
 func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
 	outer := t.descend(s)
 	id, mark, returned := t.level.id, t.seq, false
+	var guard Guard
+	defer t.Raise(&guard)
 	defer func() {
 		if returned {
 			return
@@ -163,7 +165,7 @@ func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
 			failed(f)
 			failed(t.abandon(mark, f))
 		} else if t.hasChildren(mark) {
-			t.comp.rethrow(t.abandon(mark, t.comp.caught(recover())))
+			guard.failure = t.unwound(mark, recover())
 		}
 	}()
 	if fn(t); t.seq != mark {
