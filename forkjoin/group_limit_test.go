@@ -153,6 +153,52 @@ func TestGroupLimitSurvivesFailures(t *testing.T) {
 	})
 }
 
+// Producers are waiting for the slot each time that Sync clears a failure.
+func TestGroupLimitSurvivesFailuresWhileOthersProduce(t *testing.T) {
+	for name, fail := range map[string]func() error{
+		"error": func() error { return errGroupTask },
+		"panic": func() error { panic("boom") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			var (
+				g                                     forkjoin.Group
+				producers, started, running, overlaps atomic.Int32
+			)
+			task := func(*forkjoin.Task) error {
+				if running.Add(1) > 1 {
+					overlaps.Add(1)
+				}
+				defer running.Add(-1)
+				if goruntime.Gosched(); started.Add(1)%3 == 0 {
+					return fail()
+				}
+				return nil
+			}
+			syncGroup := func() {
+				defer func() { _ = recover() }()
+				_ = g.Sync(nil)
+			}
+			g.SetLimit(1)
+			producers.Store(3)
+			for range producers.Load() {
+				go func() {
+					defer producers.Add(-1)
+					for range 3000 {
+						g.Spawn(nil, task)
+						goruntime.Gosched()
+					}
+				}()
+			}
+			for start := time.Now(); producers.Load() > 0 && time.Since(start) < pooltest.Patience; goruntime.Gosched() {
+				syncGroup()
+			}
+			assert.Zero(t, producers.Load(), "producers that still wait for a slot")
+			syncGroup()
+			assert.Zero(t, overlaps.Load(), "tasks that ran beside another")
+		})
+	}
+}
+
 func TestGroupLimitLetsACancelledProducerStop(t *testing.T) {
 	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
 		synctest.Test(t, func(t *testing.T) {

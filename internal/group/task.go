@@ -81,6 +81,9 @@ func (b *batch) lead(fn Func, slot *limiter) *task {
 }
 
 func (b *batch) newTask(fn Func, slot *limiter) *task {
+	if slot != nil {
+		b.unstarted.Add(1)
+	}
 	tk := &task{batch: b, fn: fn, slot: slot}
 	tk.job = core.Job{Body: tk, Join: &b.Join, Weight: 1}
 	return tk
@@ -100,6 +103,9 @@ func (tk *task) offer(t *core.Task) {
 func (tk *task) Run(t *core.Task) {
 	b, fn, rest := tk.batch, tk.fn, tk.followers
 	if tk.fn, tk.followers = nil, nil; rest == nil {
+		if tk.slot != nil {
+			b.unstarted.Add(-1)
+		}
 		b.group.run(t, fn, tk.slot)
 		return
 	}
