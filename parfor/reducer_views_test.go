@@ -30,7 +30,7 @@ func TestGatherMakesViewsInProportionToSteals(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			const depth = 12
-			for _, workers := range []int{1, 2} {
+			for _, workers := range []int{1, 2, 8} {
 				p := pooltest.New(t, workers, pooltest.Mode(runtime.ModeFast))
 				var views atomic.Uint64
 				sum := 0
@@ -53,8 +53,9 @@ func TestGatherMakesViewsInProportionToSteals(t *testing.T) {
 				if steals := p.Stats().Steals; workers == 1 {
 					assert.EqualValues(t, 1, views.Load())
 				} else {
-					// A published Spawn cuts a view in two, and each steal costs a few descents of them.
-					assert.LessOrEqual(t, views.Load(), (steals+1)*(steals+2*depth), "%d steals", steals)
+					// A published Spawn cuts a view in two. A task publishes on its first descent and its
+					// last. After a steal its victim does so again below each level that it comes up through.
+					assert.LessOrEqual(t, views.Load(), (steals+1)*2*depth+steals*depth*depth/2, "%d steals", steals)
 				}
 			}
 		})

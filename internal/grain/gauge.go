@@ -76,11 +76,13 @@ type Gauge struct {
 	enabled bool
 	alone   bool // no thief is expected, and none has come
 	paused  bool // only the stock is lacking, and it has not run out
+	spared  bool // thieves have left the owner a job to pop
 	streak  int32
 	needed  int32
 	pushed  uint32        // weight pushed less weight popped
 	seen    uint32        // stolen, when the streak began
 	first   uint32        // stolen, at Reset
+	lastPop uint32        // stolen, at Reset or when the owner last popped a job
 	known   uint32        // stolen, when the stock was last weighed
 	since   time.Duration // when the timed part of the streak began
 
@@ -104,7 +106,7 @@ func (g *Gauge) Reset(start Start) {
 	g.Close()
 	g.enabled, g.alone, g.paused, g.streak, g.needed, g.Depth = start != Eager, start == Alone, false, 0, minStreak, 0
 	g.seen = g.stolen.Load()
-	if g.first, g.known = g.seen, g.seen; start == Stolen {
+	if g.first, g.known, g.lastPop, g.spared = g.seen, g.seen, g.seen, false; start == Stolen {
 		g.needed = stolenStreak
 	}
 }
@@ -124,7 +126,8 @@ func (g *Gauge) Pushed(weight uint32) { g.pushed += weight }
 // Popped counts a job that the owner has withdrawn.
 func (g *Gauge) Popped(weight uint32) {
 	g.pushed -= weight
-	if stock := g.Stock(); stock == 0 || stock < minStock && !g.alone {
+	g.lastPop, g.spared = g.stolen.Load(), true
+	if stock := g.pushed - g.lastPop; stock == 0 || stock < minStock && !g.alone {
 		g.paused = (stock > 0 || g.alone) && (g.paused || g.Open())
 		g.Close()
 	}
@@ -216,10 +219,14 @@ func (g *Gauge) weighStreak() {
 
 // Thrifty is for a fork that costs far more than usual to publish. It opens the
 // gate with no evidence but a job for each of the other workers, and another for
-// each steal so far, and reports whether the gate is open.
+// each steal, and reports whether the gate is open. Each pop starts the count again
+// from one: to keep k jobs on offer in a recursion of depth d takes dᵏ/k! publications.
 func (g *Gauge) Thrifty(workers int) bool {
-	stolen := g.stolen.Load()
-	if g.enabled && g.pushed-stolen >= uint32(workers-1)+min(stolen-g.first, ampleStock) {
+	stolen, wanted := g.stolen.Load(), uint32(workers-1)
+	if g.spared {
+		wanted = min(wanted, 1)
+	}
+	if g.enabled && g.pushed-stolen >= wanted+min(stolen-g.lastPop, ampleStock) {
 		g.open(stolen, 1)
 	}
 	return g.Open()
