@@ -67,9 +67,11 @@ func describe(f runtime.Frame) string {
 	return strings.TrimSuffix(f.Function, "-fm") // the compiler's mark of a method value
 }
 
-// isLiteral reports whether a part of a name is the compiler's for a function literal.
+// isLiteral reports whether a part of a name is the compiler's for a function literal:
+// a number, with or without "func" before it.
 func isLiteral(part string) bool {
-	return part != "func" && strings.TrimRight(part, "0123456789") == "func"
+	number := strings.TrimPrefix(part, "func")
+	return number != "" && strings.TrimRight(number, "0123456789") == ""
 }
 
 // ownPackage returns forkjoin or parfor if file is part of that package of Filch's.
