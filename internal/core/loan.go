@@ -55,12 +55,14 @@ func (t *Task) own(fn func(own *Task), toDo bool) {
 	inner.worker, inner.quick, inner.gate, inner.lineage, inner.Note = t.worker, t.quick, t.quick, l.lineage, t.Note
 	inner.seq, inner.Views, t.Views = t.seq, t.Views, nil
 	inner.lender, inner.base, inner.unobserved, l.toDo = l, inner.levels+1, t.unobserved, toDo
+	var guard Guard
+	defer t.Raise(&guard)
 	defer func() {
 		l.shares.end()
 		t.seq, t.Views = inner.seq, inner.Views
 		inner.end()
 		if t.reclaim(l); !returned && t.hasChildren(l.seq) {
-			t.comp.rethrow(t.abandon(l.seq, t.comp.caught(recover())))
+			guard.failure = t.unwound(l.seq, recover())
 		}
 	}()
 	inner.Call(t.scope, fn, nil)
@@ -130,7 +132,7 @@ func (l *Loan) borrow(t *Task, s *scope.Scope, fn func(*Task), failed func(*Fail
 	}
 	if l.shares.only {
 		l.shares.borrowers.Add(1)
-		defer l.shares.borrowers.Add(-1)
+		defer t.giveBack(l)
 	}
 	own := c.newTask(l.lineage, by, grain.Fresh)
 	defer own.release(nil)

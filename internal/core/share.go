@@ -16,11 +16,12 @@ type Share struct {
 
 // shares holds those of a Loan.
 type shares struct {
-	only      bool        // the loan was made for them, and ends with the last
+	only      bool        // the loan was made for them, and ends with the last, or the last borrower
 	borrowers xsync.Int32 // counted if only is set
 	count     xsync.Int32 // len(held)
 	mu        xsync.Mutex
 	held      []*Share
+	over      bool // if only is set: the loan has ended
 }
 
 // Share lends t until s is released. If the task, or the loop that it is lent to,
@@ -52,9 +53,26 @@ func (s *Share) Release() {
 	defer all.mu.Unlock()
 	if i := slices.Index(all.held, s); i >= 0 {
 		all.held = slices.Delete(all.held, i, i+1)
-		if all.count.Add(-1) == 0 && all.only {
-			s.task.reclaim(s.loan)
-		}
+		all.count.Add(-1)
+		s.task.reclaimUnused(s.loan)
+	}
+}
+
+// giveBack ends a borrowing from a loan that was made for shares. That may be a loop
+// in whose body the last share was released.
+func (t *Task) giveBack(l *Loan) {
+	if all := &l.shares; all.borrowers.Add(-1) == 0 && all.count.Load() == 0 {
+		all.mu.Lock()
+		defer all.mu.Unlock()
+		t.reclaimUnused(l)
+	}
+}
+
+// reclaimUnused ends a loan that was made for shares, if nothing keeps it up. They are locked.
+func (t *Task) reclaimUnused(l *Loan) {
+	if all := &l.shares; all.only && !all.over && all.count.Load() == 0 && all.borrowers.Load() == 0 {
+		all.over = true
+		t.reclaim(l)
 	}
 }
 
