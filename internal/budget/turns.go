@@ -154,10 +154,10 @@ func (p *Pool) tick() {
 		p.goroutines.Add(1)
 		served = append(served, func() { a.accept(nil) })
 	}
-	for e, n := p.waiting.Front(), p.holders.Len(); e != nil && n > 0; e, n = e.Next(), n-1 {
-		if a := p.richest(); a != nil && a.held > e.Value.(*Account).held {
+	for e, a := p.waiting.Front(), p.richest(); e != nil && a != nil; e = e.Next() {
+		if a.held > e.Value.(*Account).held { // a holder may itself be waiting
 			a.recalled.Store(true)
-			recalled = append(recalled, a)
+			recalled, a = append(recalled, a), p.richest()
 		}
 	}
 	if len(recalled) > 0 {
