@@ -154,7 +154,7 @@ func TestNoComputationStarves(t *testing.T) {
 	for name, endless := range map[string]func(t *forkjoin.Task, stop *atomic.Bool){
 		"beside a loop": func(t *forkjoin.Task, stop *atomic.Bool) {
 			_ = parfor.ForErr(t, 0, 1<<30, func(int) error {
-				if fibSerial(15); stop.Load() {
+				if fibSerial(15) > 0 && stop.Load() {
 					return assert.AnError
 				}
 				return nil

@@ -161,7 +161,7 @@ func repeat(times int, fn func() int) (sum int) {
 }
 
 func flatLoop(t *forkjoin.Task, p part) int {
-	parfor.For(t, 0, p.leaves, func(int) { compute(p.rounds) })
+	parfor.For(t, 0, p.leaves, func(int) { _ = compute(p.rounds) })
 	return p.leaves * p.rounds
 }
 
@@ -170,7 +170,7 @@ func group(name, title string, tasks, rounds int) program {
 		var g forkjoin.Group
 		for range p.leaves {
 			g.Spawn(t, func(*forkjoin.Task) error {
-				compute(p.rounds)
+				_ = compute(p.rounds)
 				return nil
 			})
 		}

@@ -8,18 +8,19 @@ import (
 
 const (
 	// A block is at most 1/fineBlocks of a worker's even share of a loop, or in a
-	// brief loop 1/coarseBlocks, and never more than MaxBlock items.
+	// brief loop 1/coarseBlocks.
 	fineBlocks   = 128
 	coarseBlocks = 4
-	MaxBlock     = 1 << 14
-	// Nor is it more than 1/tailBlocks of what the worker has left.
+	// MaxBlock is the most items in a block.
+	MaxBlock = 1 << 14
+	// A block is at most 1/tailBlocks of what the worker has left.
 	tailBlocks = 4
 	// Blocks grow by blockGrowth for as long as one takes less than longBlock.
 	blockGrowth = 4
 	longBlock   = 8 * time.Microsecond * xsync.Slowdown
 
-	// A loop of at most FewItems may have large ones. It gets large blocks only if
-	// it was Tiny, and a block can be ended after any item.
+	// FewItems is the most in a loop whose items may well be large. It gets large blocks
+	// only if it was Tiny, and a block can be ended after any item.
 	FewItems = 256
 )
 

@@ -26,9 +26,9 @@ const (
 	briefTime = 500 * time.Microsecond * xsync.Slowdown
 	tinyTime  = 25 * time.Microsecond * xsync.Slowdown
 
-	// Work that was taken for Tiny wakes a helper after all: by itself if it finds
-	// that it has run for Overrun, and otherwise by a timer after WakeDelay.
-	Overrun   = 2 * tinyTime
+	// Overrun is when work that was taken for Tiny wakes a helper after all.
+	Overrun = 2 * tinyTime
+	// WakeDelay is when a timer does so, if the work does not look up.
 	WakeDelay = time.Millisecond
 
 	// After a wrong guess, this many short runs go by before the next guess.
