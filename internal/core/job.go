@@ -106,7 +106,7 @@ func (t *Task) enlist(j *Join) {
 
 // retire takes the finished j off the pending list and returns its failure.
 func (t *Task) retire(j *Join, end state) *Failure {
-	if j.state == unused || j.state > ran {
+	if j.state != pending && j.state != ran { // if it is awaited, another goroutine is asleep on it
 		t.Misused()
 	}
 	older, newer := j.older, j.newer

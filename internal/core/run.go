@@ -76,7 +76,7 @@ func (t *Task) runOwn(job *Job) {
 // follow a job is in deferred calls.
 func (t *Task) run(job *Job, w *worker) {
 	j, outer := job.Join, t.descend(job.Join.scope)
-	id, returned := t.level.id, false
+	id, mark, returned := t.level.id, t.seq, false // not read back from t, which may be misused
 	if w != nil {
 		w.gauge.Depth++
 	}
@@ -85,14 +85,14 @@ func (t *Task) run(job *Job, w *worker) {
 			defer t.finish(j, id, outer, w)
 			f := t.comp.caught(recover())
 			j.Fail(f)
-			j.Fail(t.abandon(t.level.mark, f))
+			j.Fail(t.abandon(mark, f))
 		}
 	}()
 	if j.failure.Load() == nil {
 		job.Body.Run(t)
 	}
-	if t.seq != t.level.mark {
-		t.Settle(t.level.mark)
+	if t.seq != mark {
+		t.Settle(mark)
 	}
 	returned = true
 	t.finish(j, id, outer, w)

@@ -40,6 +40,9 @@ func (c *computation) Help() {
 	p, born := c.pool, xsync.Now()
 	th := c.newThief(nil, idle.Reach{}, account{p.hire(), p.set.Observer.Attach()})
 	defer func() { // also after a job's Goexit
+		if c.crew.Aborted() {
+			_ = recover() // of misuse, which the computation's caller is told of
+		}
 		th.report()
 		if th.lane != nil {
 			th.lane.Detach()
