@@ -111,7 +111,7 @@ func BenchmarkGroup(b *testing.B) {
 func BenchmarkPending(b *testing.B) {
 	for _, n := range []int{1_000_000, 10_000_000} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			p := pooltest.New(b, 1)
+			p := pooltest.New(b, 1, pooltest.Mode(runtime.ModeEager))
 			var peak, after float64
 			for b.Loop() {
 				peak, after = pendingHeap(b, p, n)
