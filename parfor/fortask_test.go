@@ -13,6 +13,7 @@ import (
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/pooltest"
 	"github.com/filch/filch/parfor"
+	"github.com/filch/filch/runtime"
 )
 
 func TestForTaskEndsAnItemsForksWithTheItem(t *testing.T) {
@@ -151,4 +152,29 @@ func TestReducersKeepWhatAFailedForTaskAddedInOrder(t *testing.T) {
 			assert.True(t, slices.IsSorted(got))
 		}
 	})
+}
+
+func TestReducersKeepWhatAnItemAddedBeforeItPanickedBesideAChild(t *testing.T) {
+	for _, mode := range []runtime.Mode{runtime.ModeFast, runtime.ModeEager, runtime.ModeSerial, runtime.ModeCheck} {
+		for _, opt := range []parfor.Option{{}, parfor.Limit(1)} {
+			var ran, got int64
+			loopTask(pooltest.New(t, 2, pooltest.Mode(mode)), func(task *forkjoin.Task) {
+				got = parfor.Gather(task, nil, func(a, b int64) int64 { return a + b }, func(task *forkjoin.Task, r *parfor.Reducer[int64]) {
+					assert.PanicsWithValue(t, errItem, func() {
+						_ = parfor.ForTask(task, 0, 4, func(task *forkjoin.Task, i int) error {
+							atomic.AddInt64(&ran, 1)
+							r.Update(task, func(n int64) int64 { return n + 1 })
+							child := forkjoin.Spawn(task, sumBelow, 3)
+							if i == 2 {
+								panic(errItem)
+							}
+							child.Sync()
+							return nil
+						}, opt)
+					})
+				})
+			})
+			assert.Equal(t, ran, got, "%s", mode)
+		}
+	}
 }

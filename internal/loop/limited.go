@@ -63,7 +63,7 @@ func (q *limited) work(t *core.Task) {
 
 func (q *limited) run(t *core.Task, lo, end uint32, w core.Watch) uint32 {
 	defer q.loop.order.deposit(t, lo, &lo)
-	lo = q.loop.run(t, lo, end, w)
+	lo = q.loop.runBlock(t, lo, end, w)
 	return lo
 }
 

@@ -105,6 +105,17 @@ func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
 	}
 }
 
+// runBlock is plan.run. If an item fails, its children hold some of the views, so
+// they are ended here, before those are deposited.
+func (l *loop) runBlock(t *core.Task, lo, hi uint32, w core.Watch) (next uint32) {
+	if l.order == nil {
+		return l.run(t, lo, hi, w)
+	}
+	next = hi
+	t.Call(t.Scope(), func(t *core.Task) { next = l.run(t, lo, hi, w) }, l.join.Fail)
+	return next
+}
+
 // offer publishes one more of the loop's jobs, which can feed that many thieves.
 func (l *loop) offer(t *core.Task, job *core.Job, body core.Body, feeds uint32) {
 	*job = core.Job{Body: body, Join: &l.join.Join, Loan: l.loan, Weight: min(feeds, 2)}
@@ -153,7 +164,7 @@ func (p *piece) Run(t *core.Task) {
 		if p.loop.stopped() {
 			return
 		}
-		lo = p.loop.run(t, lo, p.hi, w)
+		lo = p.loop.runBlock(t, lo, p.hi, w)
 	}
 }
 

@@ -40,7 +40,7 @@ func (l *loop) work(t *core.Task, s *span, lo, hi uint32) {
 		if l.stopped() {
 			return
 		}
-		if lo = l.run(t, lo, end, w); lo < end {
+		if lo = l.runBlock(t, lo, end, w); lo < end {
 			s.giveBack(t, lo, end)
 			blocks.Restart()
 		}
