@@ -6,7 +6,6 @@
 package scope
 
 import (
-	"cmp"
 	"context"
 	"sync/atomic"
 
@@ -162,8 +161,8 @@ func (s *Scope) Err() error {
 }
 
 func (s *Scope) err() error {
-	if now := cancellations.Load(); now != s.born && s.cancelled(now) {
-		return cmp.Or(s.Context().Err(), context.Canceled) // Stop may be on its way
+	if now := cancellations.Load(); now != s.born && s.cancelled(now) != nil {
+		return s.Context().Err()
 	}
 	if s.base == nil {
 		return nil
@@ -171,17 +170,21 @@ func (s *Scope) err() error {
 	return s.base.Err()
 }
 
-func (s *Scope) cancelled(now uint64) bool {
+// cancelled returns the error of the innermost Cause that has been set.
+func (s *Scope) cancelled(now uint64) error {
 	in := s
 	for ; in != nil && !in.checkedAt(now); in = in.outer {
-		if in.cause != nil && in.cause.Err() != nil {
-			return true
+		if in.cause == nil {
+			continue
+		}
+		if err := in.cause.Err(); err != nil {
+			return err
 		}
 	}
 	if in != s {
 		xsync.Unordered(func() { s.checked.Store(now) })
 	}
-	return false
+	return nil
 }
 
 func (s *Scope) checkedAt(now uint64) (is bool) {
@@ -189,7 +192,7 @@ func (s *Scope) checkedAt(now uint64) (is bool) {
 	return is
 }
 
-// Context returns the context of s.
+// Context returns the context of s. It is done if Err has returned an error.
 func (s *Scope) Context() context.Context {
 	for s != nil && s.cause == nil && !s.given {
 		s = s.outer
@@ -198,6 +201,9 @@ func (s *Scope) Context() context.Context {
 	case s == nil:
 		return context.Background()
 	case s.given:
+		if j, ok := s.base.(*joined); ok {
+			s.catchUp(j, j.cancel, nil)
+		}
 		return s.base
 	case s.owner != nil:
 		s = s.owner.Lasting()
@@ -210,13 +216,28 @@ func (s *Scope) Context() context.Context {
 	}
 	// Stop and End write and then read made, so one of us sees the other.
 	m := s.made.Load()
-	if err := s.cause.Err(); (err != nil || s.ended.Load()) && m.ctx.Err() == nil {
-		if err != nil {
-			cancellations.Add(1) // Set may be yet to, and Err must not lag behind Done
+	if s.catchUp(m.ctx, m.stop, s.cause.Err()); s.ended.Load() {
+		m.stop(nil)
+	} else if s.base != nil {
+		select {
+		case <-s.base.Done():
+			<-m.ctx.Done() // package context is on its way here
+		default:
 		}
-		m.stop(err)
 	}
 	return m.ctx
+}
+
+// catchUp stops ctx, the context of s, with err or else that of a Cause around it. The
+// Stop that follows Set may be yet to come, and crosses a joined context on another goroutine.
+func (s *Scope) catchUp(ctx context.Context, stop context.CancelCauseFunc, err error) {
+	if now := cancellations.Load(); err == nil && now != s.born && ctx.Err() == nil {
+		err = s.cancelled(now)
+	}
+	if err != nil && ctx.Err() == nil {
+		cancellations.Add(1) // Set may be yet to, and Err must not lag behind Done
+		stop(err)
+	}
 }
 
 // Stop cancels the context of s after its Cause has been set.

@@ -257,7 +257,7 @@ var bugs = []bug{
 	{
 		name: "a context made during a failure is not cancelled",
 		file: "internal/scope/scope.go",
-		good: "\t\tm.stop(err)\n",
+		good: "\t\tstop(err)\n",
 		bad:  "",
 		pkg:  "./internal/scope", test: "TestExploreContextAgainstAFailure", reason: `a context outlived the failure`,
 	},
