@@ -12,8 +12,8 @@ import (
 // Each item costs a function call. Where that is as much as the body itself,
 // use [Range].
 func For(t *forkjoin.Task, lo, hi int, body func(i int), opts ...Option) {
-	s := settingsOf(opts, cannotFail)
-	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: body, Item: body})
+	grain, limit := sizesOf(opts)
+	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: grain, Limit: limit, Func: body, Item: body})
 }
 
 // Range calls body, in parallel, on disjoint pieces that together cover lo up
@@ -25,16 +25,16 @@ func Range(t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts ...Option) 
 // rangeFor is Range on behalf of the user's function fn, under which the loop
 // is traced and its speed remembered.
 func rangeFor(fn any, t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts []Option) {
-	s := settingsOf(opts, cannotFail)
-	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: fn, Piece: body})
+	grain, limit := sizesOf(opts)
+	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: grain, Limit: limit, Func: fn, Piece: body})
 }
 
 // itemsFor is rangeFor for a body that calls fn for each index. It does at least one,
 // and then goes on until w has fired, so that slow items do not hide each other. It
 // returns the first index that it has not done.
 func itemsFor(fn any, t *forkjoin.Task, lo, hi int, body func(_ *core.Task, lo, hi int, w core.Watch) int, opts []Option) {
-	s := settingsOf(opts, cannotFail)
-	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: fn, Items: body})
+	grain, limit := sizesOf(opts)
+	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: grain, Limit: limit, Func: fn, Items: body})
 }
 
 func run(t *forkjoin.Task, r *loop.Range) {

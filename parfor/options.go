@@ -88,6 +88,16 @@ func settingsOf(opts []Option, last optionKind) (s settings) {
 	return s
 }
 
+// sizesOf is settingsOf for a loop that cannot fail. Its results fit in registers, which
+// a short nested loop notices.
+func sizesOf(opts []Option) (grain, limit int) {
+	if len(opts) == 0 {
+		return 0, 0
+	}
+	s := settingsOf(opts, cannotFail)
+	return s.grain, s.limit
+}
+
 func (o Option) refuse() {
 	const needsError = "parfor: the option %s needs a call that returns an error; use ForErr, ForTask, MapErr or Stream"
 	switch o.kind {
