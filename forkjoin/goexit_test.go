@@ -167,3 +167,43 @@ func TestGoexitInTheImplicitSyncOfAFineForkEndsTheOtherChildren(t *testing.T) {
 	})
 	assert.True(t, <-skipped)
 }
+
+// A task that has panicked waits for its stolen child, and meanwhile runs a grandchild
+// that ends the goroutine.
+func TestAGoexitDuringAPanicDoesNotReplaceIt(t *testing.T) {
+	for name, fork := range map[string]func(t *forkjoin.Task, first, stolen chore){
+		"Join": pairForks["Join"],
+		"Do":   pairForks["Do"],
+		"Sync": func(t *forkjoin.Task, first, stolen chore) {
+			spawnChore(t, func(t *forkjoin.Task) { spawnChore(t, stolen); first(t) }).Sync()
+		},
+		"implicit sync": func(t *forkjoin.Task, first, stolen chore) {
+			spawnChore(t, stolen)
+			spawnChore(t, first)
+		},
+		"Spawn in For": func(t *forkjoin.Task, first, stolen chore) {
+			parfor.For(t, 0, 1, func(int) { spawnChore(t, stolen); first(t) })
+		},
+		"Gather": func(t *forkjoin.Task, first, stolen chore) {
+			parfor.Gather(t, nil, nil, func(t *forkjoin.Task, _ *parfor.Reducer[int]) { spawnChore(t, stolen); first(t) })
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := pooltest.New(t, 2, pooltest.Mode(runtime.ModeEager))
+			offered, taken := make(chan struct{}), make(chan struct{})
+			first := func(*forkjoin.Task) { <-offered; panic("first") }
+			stolen := func(t *forkjoin.Task) {
+				spawnChore(t, func(*forkjoin.Task) { close(taken); goruntime.Goexit() })
+				close(offered)
+				<-taken
+			}
+			var value any
+			endingOf(t, func() {
+				defer func() { value = recover() }()
+				runChore(p, func(t *forkjoin.Task) { fork(t, first, stolen) })
+			})
+			require.IsType(t, new(forkjoin.PanicError), value)
+			assert.Equal(t, "first", value.(*forkjoin.PanicError).Value)
+		})
+	}
+}

@@ -83,7 +83,7 @@ func (t *Task) Unwind(g *Guard) {
 		return
 	}
 	if g.worker.gauge.Depth = g.depth; t.hasChildren(g.mark) {
-		g.failure = t.unwound(g.mark, recover())
+		t.unwound(g, g.mark, recover())
 	}
 }
 
@@ -95,13 +95,15 @@ func (t *Task) Raise(g *Guard) {
 }
 
 // unwound abandons the children since mark, for a deferred function that has recovered
-// value. It returns the failure to go on with, or nil if that is the Goexit under way. A
+// value. It leaves in g the failure to go on with, unless that is the Goexit under way. A
 // later deferred call must raise it: until this one returns, the stack is as deep as
 // where the panic began, and a new panic would walk all of it again.
-func (t *Task) unwound(mark uint64, value any) *Failure {
+func (t *Task) unwound(g *Guard, mark uint64, value any) {
 	own := t.comp.caught(value)
-	if f := t.abandon(mark, own); !f.Goexit || !own.Goexit {
-		return f
+	if !own.Goexit {
+		g.failure = own // abandon may run a job that calls Goexit
 	}
-	return nil
+	if f := t.abandon(mark, own); !f.Goexit || !own.Goexit {
+		g.failure = f
+	}
 }

@@ -62,7 +62,7 @@ func (t *Task) own(fn func(own *Task), toDo bool) {
 		t.seq, t.Views = inner.seq, inner.Views
 		inner.end()
 		if t.reclaim(l); !returned && t.hasChildren(l.seq) {
-			guard.failure = t.unwound(l.seq, recover())
+			t.unwound(&guard, l.seq, recover())
 		}
 	}()
 	inner.Call(t.scope, fn, nil)

@@ -165,7 +165,7 @@ func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
 			failed(f)
 			failed(t.abandon(mark, f))
 		} else if t.hasChildren(mark) {
-			guard.failure = t.unwound(mark, recover())
+			t.unwound(&guard, mark, recover())
 		}
 	}()
 	if fn(t); t.seq != mark {
@@ -209,22 +209,25 @@ func (t *Task) SettleStrays(mark uint64) {
 }
 
 func (t *Task) settle(mark uint64, end state) {
+	var f *Failure
 	returned := false
 	defer func() {
 		if returned || t.comp.crew.Aborted() {
 			return
 		}
-		if f := t.abandon(mark, newGoexit()); !f.Goexit {
+		if f = t.abandon(mark, earlier(f, newGoexit())); !f.Goexit {
 			t.comp.rethrow(f)
 		}
 	}()
 	t.dropShares()
-	var f *Failure
 	for j := t.newest; f == nil && j != nil && j.seq > mark; j = t.newest {
 		f = t.sync(j, end)
 	}
+	if f != nil {
+		f = t.abandon(mark, f)
+	}
 	if returned = true; f != nil {
-		t.comp.rethrow(t.abandon(mark, f))
+		t.comp.rethrow(f)
 	}
 }
 
