@@ -58,3 +58,21 @@ func TestProducerAtTheLimitWithNobodyToStandIn(t *testing.T) {
 		assert.EqualValues(t, 3, ran.Load())
 	})
 }
+
+// The spawner still has the first round pending when it panics.
+func TestASpawnersPanicLeavesAGroupThatAChildHasSynced(t *testing.T) {
+	finishChore(t, pooltest.New(t, 2, pooltest.Mode(runtime.ModeEager)), func(task *forkjoin.Task) {
+		var g forkjoin.Group
+		assert.PanicsWithValue(t, "spawner", func() {
+			forkjoin.Do(task, func(task *forkjoin.Task) {
+				g.Spawn(task, succeed)
+				forkjoin.Do(task, func(task *forkjoin.Task) { assert.NoError(t, g.Sync(task)) })
+				panic("spawner")
+			})
+		})
+		ran := false
+		g.Spawn(task, groupChore(func(*forkjoin.Task) { ran = true }))
+		assert.NoError(t, g.Sync(task))
+		assert.True(t, ran)
+	})
+}
