@@ -64,7 +64,16 @@ func (a *Account) Open(p *Pool, door, limit int, client Client) error {
 	return p.admit(a.door)
 }
 
-// End tells the helpers to leave. The account must be locked, if it ever was.
+// EndUnused is End for an account that has never been locked, and reports false for any
+// other. Lock marks it as used before its caller reads Ended, so one sees the other.
+func (a *Account) EndUnused() bool {
+	if !a.Used() {
+		a.ended.Store(true)
+	}
+	return !a.Used()
+}
+
+// End tells the helpers to leave. The account must be locked.
 func (a *Account) End() {
 	a.ended.Store(true)
 	if a.helpers > 1 {

@@ -153,7 +153,7 @@ func (c *Crew) standDown() bool {
 
 // Disband tells the helpers that the computation is over.
 func (c *Crew) Disband() {
-	if !c.Used() {
+	if c.EndUnused() {
 		return
 	}
 	c.Lock()
