@@ -83,24 +83,31 @@ func (c *computation) visit(t *Task, fn func(own *Task, by account)) {
 // Visit waits for j on behalf of anyone but the task that has it pending, and
 // returns its failure. t is the visitor's Task, or nil.
 func (j *Join) Visit(t *Task) *Failure {
-	c := j.task.comp
-	if c.runner != nil {
-		j.Await()
-		c.runner.Joined(j)
-	} else {
-		c.visit(t, func(own *Task, by account) {
-			if own != nil {
-				own.extract(j)
-			}
-			c.wait(j, j.reach(), by)
-		})
-	}
+	j.attend(t)
 	f := j.takeFailure()
 	if n := j.more.listed; n != nil {
 		xsync.Unordered(func() { n.join.Store(nil) })
 	}
 	if !j.more.synced.Swap(true) && j.task.Opened() {
-		c.end()
+		j.task.comp.end()
 	}
 	return f
+}
+
+// Outwait is Visit for a goroutine that is exiting and has no Task. It leaves j unsynced.
+func (j *Join) Outwait() { j.task.comp.insist(func() { j.attend(nil) }) }
+
+func (j *Join) attend(t *Task) {
+	c := j.task.comp
+	if c.runner != nil {
+		j.Await()
+		c.runner.Joined(j)
+		return
+	}
+	c.visit(t, func(own *Task, by account) {
+		if own != nil {
+			own.extract(j)
+		}
+		c.wait(j, j.reach(), by)
+	})
 }

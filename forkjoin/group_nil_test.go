@@ -1,0 +1,51 @@
+package forkjoin_test
+
+import (
+	goruntime "runtime"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/filch/filch/forkjoin"
+)
+
+// One task keeps the only helper, so all that the producer can do is run the others.
+func TestAGoexitInAGroupOnNilLeavesNothingRunning(t *testing.T) {
+	if subprocessRole() == "" {
+		passesInSubprocess(t, t.Name(), "FORKJOIN_WORKERS=2", "FORKJOIN_MODE=fast")
+		return
+	}
+	for _, limit := range []int{0, 2, 5} {
+		var (
+			g       forkjoin.Group
+			ended   atomic.Bool
+			started = make(chan struct{})
+		)
+		g.SetLimit(limit)
+		e := endingOf(t, func() {
+			g.Spawn(nil, func(task *forkjoin.Task) error {
+				close(started)
+				<-task.Context().Done()
+				time.Sleep(20 * time.Millisecond)
+				ended.Store(true)
+				return nil
+			})
+			<-started
+			for range 20_000 { // enough for a fork to run in place
+				g.Spawn(nil, succeed)
+			}
+			for range 20_000 {
+				g.Spawn(nil, func(*forkjoin.Task) error { goruntime.Goexit(); return nil })
+			}
+			_ = g.Sync(nil)
+		})
+		require.Equal(t, ending{}, e, "limit %d", limit)
+		assert.True(t, ended.Load(), "limit %d", limit)
+		if limit > 0 {
+			assert.Equal(t, ending{}, endingOf(t, func() { _ = g.Sync(nil) }), "the Goexit did not stay for Sync")
+		}
+	}
+}
