@@ -167,7 +167,11 @@ func (s *Scope) err() error {
 	if s.base == nil {
 		return nil
 	}
-	return s.base.Err()
+	err := s.base.Err()
+	if err != nil {
+		s.Context() // which the task may have kept, has to catch up
+	}
+	return err
 }
 
 // cancelled returns the error of the innermost Cause that has been set.

@@ -62,3 +62,21 @@ func TestDoneDoesNotLagBehindAGivenContext(t *testing.T) {
 	assert.ErrorIs(t, s.Err(), context.Canceled)
 	assert.ErrorIs(t, s.Context().Err(), context.Canceled)
 }
+
+// A task often asks for its context once, and polls Err later.
+func TestAKeptContextDoesNotLagBehindAGivenOne(t *testing.T) {
+	for range 100 {
+		var (
+			cause Cause
+			s     Scope
+		)
+		ctx, cancel := context.WithCancel(t.Context())
+		given, _ := With(nil, foreign{ctx})
+		s.Init(given, &cause, nil)
+		kept := s.Context()
+
+		cancel()
+		require.ErrorIs(t, s.Err(), context.Canceled)
+		require.ErrorIs(t, kept.Err(), context.Canceled)
+	}
+}
