@@ -207,3 +207,48 @@ func TestAGoexitDuringAPanicDoesNotReplaceIt(t *testing.T) {
 		})
 	}
 }
+
+// A child has panicked first. While its spawner waits for another, it runs grandchildren
+// that end the goroutine, as when every task of a test calls t.Fatal.
+func TestSeveralGoexitsDoNotReplaceAnEarlierPanic(t *testing.T) {
+	// spawning leaves both children unsynced, and goes on once the panic is recorded.
+	spawning := func(then chore) func(t *forkjoin.Task, first, stolen chore) {
+		return func(t *forkjoin.Task, first, stolen chore) {
+			spawnStolen(t, first)
+			spawnStolen(t, stolen) // by the only helper, which has finished with first
+			then(t)
+		}
+	}
+	for name, fork := range map[string]func(t *forkjoin.Task, first, stolen chore){
+		"Do": func(t *forkjoin.Task, first, stolen chore) {
+			started := make(chan struct{})
+			forkjoin.Do(t, func(t *forkjoin.Task) { <-started; first(t) }, func(t *forkjoin.Task) { close(started); stolen(t) })
+		},
+		"implicit sync": spawning(idleChore),
+		"root exits":    spawning(goexitChore),
+		"root panics":   spawning(func(*forkjoin.Task) { panic("second") }),
+		"job exits": func(t *forkjoin.Task, first, stolen chore) {
+			forkjoin.Do(t, func(t *forkjoin.Task) { spawning(goexitChore)(t, first, stolen) })
+		},
+		"Join exits": func(t *forkjoin.Task, first, stolen chore) {
+			forkjoin.Join(t, doChore, func(t *forkjoin.Task) { spawning(goexitChore)(t, first, stolen) }, idleChore)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := pooltest.New(t, 2, pooltest.Mode(runtime.ModeEager))
+			first := func(*forkjoin.Task) { panic("first") }
+			stolen := func(t *forkjoin.Task) {
+				for range 3 {
+					spawnStolen(t, goexitChore)
+				}
+			}
+			var value any
+			endingOf(t, func() {
+				defer func() { value = recover() }()
+				runChore(p, func(t *forkjoin.Task) { fork(t, first, stolen) })
+			})
+			require.IsType(t, new(forkjoin.PanicError), value)
+			assert.Equal(t, "first", value.(*forkjoin.PanicError).Value)
+		})
+	}
+}

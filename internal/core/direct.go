@@ -100,10 +100,9 @@ func (t *Task) Raise(g *Guard) {
 // where the panic began, and a new panic would walk all of it again.
 func (t *Task) unwound(g *Guard, mark uint64, value any) {
 	own := t.comp.caught(value)
-	if !own.Goexit {
-		g.failure = own // abandon may run a job that calls Goexit
-	}
-	if f := t.abandon(mark, own); !f.Goexit || !own.Goexit {
-		g.failure = f
-	}
+	t.abandon(mark, own, func(f *Failure) {
+		if g.failure = f; f.Goexit && own.Goexit {
+			g.failure = nil
+		}
+	})
 }

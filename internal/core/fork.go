@@ -166,8 +166,8 @@ func (t *Task) Fork(frames []*Frame) {
 			for _, f := range frames[started:] {
 				f.join.state = ran
 			}
+			defer func() { raise(t.finishAll(frames), false, t.Rethrow) }() // also after another Goexit
 			t.comp.insist(func() { t.joinAll(frames, &joined) })
-			raise(t.finishAll(frames), false, t.Rethrow)
 		}
 	}()
 	if t.comp.runner != nil {

@@ -83,9 +83,7 @@ func (t *Task) run(job *Job, w *worker) {
 	defer func() {
 		if !returned {
 			defer t.finish(j, id, outer, w)
-			f := t.comp.caught(recover())
-			j.Fail(f)
-			j.Fail(t.abandon(mark, f))
+			t.abandon(mark, t.comp.caught(recover()), j.Fail)
 		}
 	}()
 	if j.failure.Load() == nil {
@@ -161,9 +159,7 @@ func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
 		}
 		defer t.ascend(id, outer)
 		if failed != nil {
-			f := t.comp.caught(recover())
-			failed(f)
-			failed(t.abandon(mark, f))
+			t.abandon(mark, t.comp.caught(recover()), failed)
 		} else if t.hasChildren(mark) {
 			t.unwound(&guard, mark, recover())
 		}
@@ -210,21 +206,20 @@ func (t *Task) SettleStrays(mark uint64) {
 
 func (t *Task) settle(mark uint64, end state) {
 	var f *Failure
-	returned := false
+	returned, note := false, func(earliest *Failure) { f = earliest }
 	defer func() {
 		if returned || t.comp.crew.Aborted() {
 			return
 		}
-		if f = t.abandon(mark, earlier(f, newGoexit())); !f.Goexit {
-			t.comp.rethrow(f)
-		}
+		defer func() { raise(f, false, t.Rethrow) }()
+		t.abandon(mark, earlier(f, newGoexit()), note)
 	}()
 	t.dropShares()
 	for j := t.newest; f == nil && j != nil && j.seq > mark; j = t.newest {
 		f = t.sync(j, end)
 	}
 	if f != nil {
-		f = t.abandon(mark, f)
+		t.abandon(mark, f, note)
 	}
 	if returned = true; f != nil {
 		t.comp.rethrow(f)
@@ -232,11 +227,12 @@ func (t *Task) settle(mark uint64, end state) {
 }
 
 // abandon ends the children spawned since mark by a task that failed with f:
-// those that have not started never will, and the others are waited for. It
-// returns the earliest failure among them all.
-func (t *Task) abandon(mark uint64, f *Failure) *Failure {
-	if t.comp.crew.Aborted() || !t.hasChildren(mark) {
-		return f
+// those that have not started never will, and the others are waited for. It gives
+// note f, and then each failure that is the earliest so far. A result would be lost,
+// since abandon does not return if it runs a job that calls Goexit.
+func (t *Task) abandon(mark uint64, f *Failure, note func(*Failure)) {
+	if note(f); t.comp.crew.Aborted() || !t.hasChildren(mark) {
+		return
 	}
 	t.dropShares()
 	for j := t.newest; j != nil && j.seq > mark; j = j.older {
@@ -244,10 +240,12 @@ func (t *Task) abandon(mark uint64, f *Failure) *Failure {
 	}
 	t.comp.insist(func() {
 		for j := t.newest; j != nil && j.seq > mark; j = t.newest {
-			f = earlier(f, t.sync(j, abandoned))
+			if first := earlier(f, t.sync(j, abandoned)); first != f {
+				f = first
+				note(f)
+			}
 		}
 	})
-	return f
 }
 
 // sync waits for a pending child, retires it and returns its failure.
