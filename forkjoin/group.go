@@ -41,7 +41,7 @@ func (g *Group) Err() error { return g.group.Err() }
 //
 // If t is nil, fn runs on the default pool, and the group must be synced.
 func (g *Group) Spawn(t *Task, fn func(*Task) error) {
-	g.group.Spawn((*core.Task)(t), groupFunc(fn), open)
+	g.group.Spawn((*core.Task)(t), groupFunc(fn), open, raise)
 }
 
 // Sync waits for the group's tasks. It returns the first error, or failing that

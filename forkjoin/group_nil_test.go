@@ -49,3 +49,44 @@ func TestAGoexitInAGroupOnNilLeavesNothingRunning(t *testing.T) {
 		}
 	}
 }
+
+// The producer never gets to its Sync.
+func TestAGoexitInAGroupOnNilDoesNotHideAPanic(t *testing.T) {
+	if subprocessRole() == "" {
+		passesInSubprocess(t, t.Name(), "FORKJOIN_WORKERS=1", "FORKJOIN_MODE=fast")
+		passesInSubprocess(t, t.Name(), "FORKJOIN_WORKERS=1", "FORKJOIN_MODE=serial")
+		return
+	}
+	var (
+		g     forkjoin.Group
+		value any
+	)
+	g.SetLimit(1)
+	endingOf(t, func() {
+		defer func() { value = recover() }()
+		g.Spawn(nil, func(*forkjoin.Task) error {
+			defer panic("on the way out")
+			goruntime.Goexit()
+			return nil
+		})
+		g.Spawn(nil, succeed)
+		_ = g.Sync(nil)
+	})
+	require.IsType(t, new(forkjoin.PanicError), value)
+	assert.Equal(t, "on the way out", value.(*forkjoin.PanicError).Value)
+	assert.Equal(t, value, panicErrorOf(t, func() { _ = g.Sync(nil) }), "the panic did not stay for Sync")
+}
+
+// A producer that is one of the group's tasks would wait for itself.
+func TestAGoexitInSerialModeWaitsForNoTaskOnNil(t *testing.T) {
+	if subprocessRole() == "" {
+		passesInSubprocess(t, t.Name(), "FORKJOIN_MODE=serial")
+		return
+	}
+	var g forkjoin.Group
+	assert.Equal(t, ending{}, endingOf(t, func() {
+		//filchvet:ignore nil inside a task is under test
+		g.Spawn(nil, groupChore(func(*forkjoin.Task) { g.Spawn(nil, groupChore(goexitChore)) }))
+		_ = g.Sync(nil)
+	}))
+}

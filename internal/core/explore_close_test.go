@@ -25,7 +25,7 @@ func TestExploreNoHelperStartsAfterClose(t *testing.T) {
 				root, _ := (&core.Entry{Pool: pool}).Open() // the pool is open
 				opened.Set()
 				return root
-			})
+			}, nil)
 			spawned.Set()
 		})
 		s.Go("closer", func() {

@@ -94,8 +94,14 @@ func (j *Join) Visit(t *Task) *Failure {
 	return f
 }
 
-// Outwait is Visit for a goroutine that is exiting and has no Task. It leaves j unsynced.
-func (j *Join) Outwait() { j.task.comp.insist(func() { j.attend(nil) }) }
+// Outwait is Visit for a goroutine that is exiting and has no Task. It leaves j unsynced,
+// and its failure in place.
+func (j *Join) Outwait() *Failure {
+	if c := j.task.comp; c.runner == nil { // or else each job has run at its fork
+		c.insist(func() { j.attend(nil) })
+	}
+	return j.failure.Load()
+}
 
 func (j *Join) attend(t *Task) {
 	c := j.task.comp
