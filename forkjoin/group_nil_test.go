@@ -1,6 +1,7 @@
 package forkjoin_test
 
 import (
+	"errors"
 	goruntime "runtime"
 	"sync/atomic"
 	"testing"
@@ -89,4 +90,21 @@ func TestAGoexitInSerialModeWaitsForNoTaskOnNil(t *testing.T) {
 		g.Spawn(nil, groupChore(func(*forkjoin.Task) { g.Spawn(nil, groupChore(goexitChore)) }))
 		_ = g.Sync(nil)
 	}))
+}
+
+// With no helper and no limit, only the producer can run a task before Sync.
+func TestAProducerOnNilSeesAnErrorWithNobodyToHelp(t *testing.T) {
+	if subprocessRole() == "" {
+		passesInSubprocess(t, t.Name(), "FORKJOIN_WORKERS=1", "FORKJOIN_MODE=fast")
+		return
+	}
+	var (
+		g      forkjoin.Group
+		failed = errors.New("failed")
+	)
+	for n := 0; g.Err() == nil; n++ {
+		require.Less(t, n, 100_000, "tasks pile up, and none has run")
+		g.Spawn(nil, func(*forkjoin.Task) error { return failed })
+	}
+	assert.ErrorIs(t, g.Sync(nil), failed)
 }
