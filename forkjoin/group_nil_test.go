@@ -5,6 +5,7 @@ import (
 	goruntime "runtime"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -107,4 +108,36 @@ func TestAProducerOnNilSeesAnErrorWithNobodyToHelp(t *testing.T) {
 		g.Spawn(nil, func(*forkjoin.Task) error { return failed })
 	}
 	assert.ErrorIs(t, g.Sync(nil), failed)
+}
+
+// Nothing tells such a producer from one outside the group, which waits for its tasks.
+func TestAGoexitEndsATaskThatAddsToItsOwnGroupOnNil(t *testing.T) {
+	if subprocessRole() == "" {
+		passesInSubprocess(t, t.Name(), "FORKJOIN_WORKERS=1", "FORKJOIN_MODE=fast")
+		return
+	}
+	for _, limit := range []int{0, 2} {
+		requireReturns(t, func() {
+			synctest.Test(t, func(t *testing.T) {
+				var (
+					g        forkjoin.Group
+					returned bool
+					ended    = make(chan struct{})
+				)
+				g.SetLimit(limit)
+				go func() {
+					defer close(ended)
+					g.Spawn(nil, groupChore(func(*forkjoin.Task) {
+						for range 100_000 {
+							g.Spawn(nil, groupChore(goexitChore)) //filchvet:ignore nil inside a task is under test
+						}
+					}))
+					_ = g.Sync(nil)
+					returned = true
+				}()
+				<-ended
+				assert.False(t, returned, "limit %d", limit)
+			})
+		})
+	}
 }

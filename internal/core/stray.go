@@ -1,6 +1,10 @@
 package core
 
-import "github.com/filch/filch/internal/xsync"
+import (
+	"time"
+
+	"github.com/filch/filch/internal/xsync"
+)
 
 // A strayNode lists a stray in its loan. The list has no lock, which would order
 // the loop's bodies for the race detector and so hide their races.
@@ -94,11 +98,24 @@ func (j *Join) Visit(t *Task) *Failure {
 	return f
 }
 
-// Outwait is Visit for a goroutine that is exiting and has no Task. It leaves j unsynced,
-// and its failure in place.
-func (j *Join) Outwait() *Failure {
+// Outwait waits for j until the deadline, for a goroutine that is exiting and has no Task.
+// It returns the failure so far, which it leaves in the unsynced j.
+func (j *Join) Outwait(deadline time.Time) *Failure {
 	if c := j.task.comp; c.runner == nil { // or else each job has run at its fork
-		c.insist(func() { j.attend(nil) })
+		finished := make(chan struct{})
+		go func() {
+			defer close(finished)
+			defer func() {
+				if c.crew.Aborted() {
+					_ = recover() // of misuse, which whoever syncs j is told of
+				}
+			}()
+			c.insist(func() { j.attend(nil) })
+		}()
+		select {
+		case <-finished:
+		case <-time.After(time.Until(deadline)):
+		}
 	}
 	return j.failure.Load()
 }
