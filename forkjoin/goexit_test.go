@@ -197,13 +197,8 @@ func TestAGoexitDuringAPanicDoesNotReplaceIt(t *testing.T) {
 				close(offered)
 				<-taken
 			}
-			var value any
-			endingOf(t, func() {
-				defer func() { value = recover() }()
-				runChore(p, func(t *forkjoin.Task) { fork(t, first, stolen) })
-			})
-			require.IsType(t, new(forkjoin.PanicError), value)
-			assert.Equal(t, "first", value.(*forkjoin.PanicError).Value)
+			raised := panicErrorAmidGoexit(t, func() { runChore(p, func(t *forkjoin.Task) { fork(t, first, stolen) }) })
+			assert.Equal(t, "first", raised.Value)
 		})
 	}
 }
@@ -242,13 +237,8 @@ func TestSeveralGoexitsDoNotReplaceAnEarlierPanic(t *testing.T) {
 					spawnStolen(t, goexitChore)
 				}
 			}
-			var value any
-			endingOf(t, func() {
-				defer func() { value = recover() }()
-				runChore(p, func(t *forkjoin.Task) { fork(t, first, stolen) })
-			})
-			require.IsType(t, new(forkjoin.PanicError), value)
-			assert.Equal(t, "first", value.(*forkjoin.PanicError).Value)
+			raised := panicErrorAmidGoexit(t, func() { runChore(p, func(t *forkjoin.Task) { fork(t, first, stolen) }) })
+			assert.Equal(t, "first", raised.Value)
 		})
 	}
 }

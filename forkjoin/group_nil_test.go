@@ -59,13 +59,9 @@ func TestAGoexitInAGroupOnNilDoesNotHideAPanic(t *testing.T) {
 		passesInSubprocess(t, t.Name(), "FORKJOIN_WORKERS=1", "FORKJOIN_MODE=serial")
 		return
 	}
-	var (
-		g     forkjoin.Group
-		value any
-	)
+	var g forkjoin.Group
 	g.SetLimit(1)
-	endingOf(t, func() {
-		defer func() { value = recover() }()
+	raised := panicErrorAmidGoexit(t, func() {
 		g.Spawn(nil, func(*forkjoin.Task) error {
 			defer panic("on the way out")
 			goruntime.Goexit()
@@ -74,9 +70,8 @@ func TestAGoexitInAGroupOnNilDoesNotHideAPanic(t *testing.T) {
 		g.Spawn(nil, succeed)
 		_ = g.Sync(nil)
 	})
-	require.IsType(t, new(forkjoin.PanicError), value)
-	assert.Equal(t, "on the way out", value.(*forkjoin.PanicError).Value)
-	assert.Equal(t, value, panicErrorOf(t, func() { _ = g.Sync(nil) }), "the panic did not stay for Sync")
+	assert.Equal(t, "on the way out", raised.Value)
+	assert.Equal(t, raised, panicErrorOf(t, func() { _ = g.Sync(nil) }), "the panic did not stay for Sync")
 }
 
 // A producer that is one of the group's tasks would wait for itself.

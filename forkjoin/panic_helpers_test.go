@@ -161,6 +161,19 @@ func panicErrorOf(tb testing.TB, fn func()) *forkjoin.PanicError {
 	return e.value.(*forkjoin.PanicError)
 }
 
+// panicErrorAmidGoexit is panicErrorOf for a goroutine that may go on exiting once its
+// panic has been recovered.
+func panicErrorAmidGoexit(tb testing.TB, fn func()) *forkjoin.PanicError {
+	tb.Helper()
+	var value any
+	endingOf(tb, func() {
+		defer func() { value = recover() }()
+		fn()
+	})
+	require.IsType(tb, &forkjoin.PanicError{}, value)
+	return value.(*forkjoin.PanicError)
+}
+
 // onEveryWorker runs fn in as many overlapping tasks as p has workers.
 func onEveryWorker(tb testing.TB, p *runtime.Pool, t *forkjoin.Task, fn func(t *forkjoin.Task, i int)) {
 	chores := make([]chore, p.Config().Workers)
