@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 // In fibKind the size is n, and the cutoff is the largest n computed serially.

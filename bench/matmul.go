@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 // In matmulKind the size and the cutoff are orders of matrices.

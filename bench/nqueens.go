@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 // queensSolutions is indexed by the size of the board.

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 	"github.com/filch/filch/parfor"
 )
 

@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 // In treeKind the size is the number of levels, and the cutoff is how many of them fork.

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 var utsTrees = map[string]*workload.UTS{

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/filch/filch/internal/explore"
+	"github.com/filch/filch/internal/testing/explore"
 )
 
 func arrayOf(capacity int) func(*explore.Scenario) subject {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/filch/filch/deque/dequetest"
-	"github.com/filch/filch/internal/explore"
+	"github.com/filch/filch/internal/testing/explore"
 )
 
 // A scenario is a deque, the calls that prepare it, and the calls of each

@@ -3,7 +3,7 @@ package forkjoin
 import (
 	"slices"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // Each calls fn for each of args, possibly in parallel, and returns when all the
@@ -17,7 +17,7 @@ import (
 // skipped.
 func Each[A any](t *Task, fn func(*Task, A), args ...A) {
 	inline0(func() {
-		ct := (*core.Task)(t)
+		ct := (*sched.Task)(t)
 		for i, arg := range args {
 			if !ct.MayCall() {
 				each(t, fn, args[i:])
@@ -43,7 +43,7 @@ func each[A any](t *Task, fn func(*Task, A), args []A) {
 // instead. An error cancels no context: for that, use a [Group].
 func EachErr[A any](t *Task, fn func(*Task, A) error, args ...A) error {
 	return inline1(func() error {
-		ct := (*core.Task)(t)
+		ct := (*sched.Task)(t)
 		for i, arg := range args {
 			if !ct.MayCall() {
 				return eachErr(t, fn, args[i:])
@@ -74,9 +74,9 @@ func eachErr[A any](t *Task, fn func(*Task, A) error, args []A) error {
 //
 // If one panics, Do panics when none is running. Others may have been skipped.
 func Do(t *Task, fns ...func(*Task)) {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	for ; len(fns) > 0 && t != nil && !ct.Lent() && ct.Quick(); fns = fns[1:] {
-		ct.Call(ct.Scope(), func(t *core.Task) {
+		ct.Call(ct.Scope(), func(t *sched.Task) {
 			mark := t.Mark()
 			if fns[0]((*Task)(t)); t.Mark() != mark {
 				t.SettleStrays(mark)
@@ -87,7 +87,7 @@ func Do(t *Task, fns ...func(*Task)) {
 		return
 	}
 	own(t, fns[0], func(t *Task) {
-		if ct := (*core.Task)(t); ct.Quick() && ct.Borrowed() {
+		if ct := (*sched.Task)(t); ct.Quick() && ct.Borrowed() {
 			Do(t, fns...)
 		} else {
 			_ = publishAll(t, callee[func(*Task), none]{action: perform}, fns) // they have no error
@@ -101,7 +101,7 @@ type none = struct{}
 
 // all is the slow path of Each and EachErr.
 func all[A any](t *Task, fn callee[A, none], args []A) (err error) {
-	if ct := (*core.Task)(t); len(args) == 2 && ct.Direct() {
+	if ct := (*sched.Task)(t); len(args) == 2 && ct.Direct() {
 		_, _, err = fn.pair(t, args[0], args[1])
 		return err
 	} else if t != nil && !ct.Lent() && !ct.Quick() {
@@ -127,13 +127,13 @@ func publishAll[A any](t *Task, fn callee[A, none], args []A) (err error) {
 		return publishHalves(t, fn, slices.Clone(args))
 	}
 	var (
-		ct     = (*core.Task)(t)
+		ct     = (*sched.Task)(t)
 		typed  [maxFan]*frame[A, none]
-		frames [maxFan]*core.Frame
+		frames [maxFan]*sched.Frame
 	)
-	shelf := core.Enter[frame[A, none]](ct)
+	free := sched.Enter[frame[A, none]](ct)
 	for i, arg := range args {
-		f := takeFrame[A, none](shelf)
+		f := takeFrame[A, none](free)
 		f.callee, f.arg, typed[i], frames[i] = fn, arg, f, &f.Frame
 	}
 	ct.Fork(frames[:len(args)])

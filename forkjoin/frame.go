@@ -1,6 +1,6 @@
 package forkjoin
 
-import "github.com/filch/filch/internal/core"
+import "github.com/filch/filch/internal/sched"
 
 // A callee is the function of a fork. One of its fields is set.
 type callee[A, R any] struct {
@@ -46,29 +46,29 @@ func (c *callee[A, R]) name(arg *A) any {
 
 // A frame is a published call.
 type frame[A, R any] struct {
-	core.Frame
+	sched.Frame
 	callee[A, R]
 	arg    A
 	result R
 	err    error
 }
 
-// takeFrame returns a frame from shelf, or a new one that will go there.
-func takeFrame[A, R any](shelf *core.Shelf) *frame[A, R] {
-	if f, ok := shelf.Take().(*frame[A, R]); ok {
+// takeFrame returns a frame from free list, or a new one that will go there.
+func takeFrame[A, R any](free *sched.FreeList) *frame[A, R] {
+	if f, ok := free.Take().(*frame[A, R]); ok {
 		return f
 	}
-	return newFrame[A, R](shelf)
+	return newFrame[A, R](free)
 }
 
-func newFrame[A, R any](shelf *core.Shelf) *frame[A, R] {
+func newFrame[A, R any](free *sched.FreeList) *frame[A, R] {
 	f := new(frame[A, R])
-	f.Init(f, shelf)
+	f.Init(f, free)
 	return f
 }
 
-// Run implements core.Body.
-func (f *frame[A, R]) Run(t *core.Task) {
+// Run implements sched.Body.
+func (f *frame[A, R]) Run(t *sched.Task) {
 	if f.plain != nil {
 		f.result = f.plain((*Task)(t), f.arg)
 	} else {
@@ -76,7 +76,7 @@ func (f *frame[A, R]) Run(t *core.Task) {
 	}
 }
 
-// Func implements core.Body.
+// Func implements sched.Body.
 func (f *frame[A, R]) Func() any { return f.name(&f.arg) }
 
 // finish returns the outcome of a frame that has run, and lets go of all it holds.
@@ -100,7 +100,7 @@ func (f *frame[A, R]) sync(id uint64) (R, error) {
 }
 
 // discard puts away a frame that was taken back.
-func (f *frame[A, R]) discard(t *core.Task) {
+func (f *frame[A, R]) discard(t *sched.Task) {
 	var noArg A
 	f.callee, f.arg = callee[A, R]{}, noArg
 	t.Discard(&f.Frame)
@@ -109,11 +109,11 @@ func (f *frame[A, R]) discard(t *core.Task) {
 // pair runs c on a and on b, after Direct. It skips b after an error, unless that has
 // been stolen.
 func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	guard := ct.Guard()
 	defer ct.Raise(&guard)
 	defer ct.Unwind(&guard)
-	f := takeFrame[A, R](core.Enter[frame[A, R]](ct))
+	f := takeFrame[A, R](sched.Enter[frame[A, R]](ct))
 	f.callee, f.arg = *c, b
 	id := f.ID()
 	ct.Spawn(&f.Frame)

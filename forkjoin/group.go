@@ -1,8 +1,8 @@
 package forkjoin
 
 import (
-	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/group"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A Group is a set of tasks that may fail: errgroup for nested work.
@@ -18,7 +18,7 @@ type Group struct{ group group.Group }
 
 type groupFunc func(*Task) error
 
-func (fn groupFunc) Call(t *core.Task) error { return fn((*Task)(t)) }
+func (fn groupFunc) Call(t *sched.Task) error { return fn((*Task)(t)) }
 
 // SetLimit allows at most n of the group's tasks to be spawned and unfinished,
 // those in [Task.Block] included. Below 1 means no limit. The limit covers the
@@ -41,7 +41,7 @@ func (g *Group) Err() error { return g.group.Err() }
 //
 // If t is nil, fn runs on the default pool, and the group must be synced.
 func (g *Group) Spawn(t *Task, fn func(*Task) error) {
-	g.group.Spawn((*core.Task)(t), groupFunc(fn), open, raise)
+	g.group.Spawn((*sched.Task)(t), groupFunc(fn), open, raise)
 }
 
 // Sync waits for the group's tasks. It returns the first error, or failing that
@@ -52,4 +52,4 @@ func (g *Group) Spawn(t *Task, fn func(*Task) error) {
 //
 // One caller syncs a group, and never from one of the group's own tasks. Unless
 // it is the task that spawned them, it may have to leave some to a helper.
-func (g *Group) Sync(t *Task) error { return g.group.Sync((*core.Task)(t), raise) }
+func (g *Group) Sync(t *Task) error { return g.group.Sync((*sched.Task)(t), raise) }

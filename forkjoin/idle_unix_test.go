@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/testing/pooltest"
 )
 
 // reportIdleCPU sleeps through the benchmark, and reports the share of a core

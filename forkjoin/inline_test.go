@@ -41,7 +41,7 @@ func TestTheFastPathIsInlinedInUsersPrograms(t *testing.T) {
 	}
 
 	// See package xsync. Only a pointer's store has to be a call.
-	out, err = exec.Command("go", "run", "cmd/objdump", "-s", `filch/(deque|internal/(core|grain|idle|budget|queue))\.`, program).CombinedOutput()
+	out, err = exec.Command("go", "run", "cmd/objdump", "-s", `filch/(deque|internal/sched(/[a-z/]+)?)\.`, program).CombinedOutput()
 	require.NoError(t, err, "%s", out)
 	require.Contains(t, string(out), "PopBottom")
 	assert.Empty(t, regexp.MustCompile(`CALL sync/atomic\.\(\*(Bool|U?[Ii]nt\d+)\).*`).FindAllString(string(out), 5))

@@ -1,6 +1,6 @@
 package forkjoin
 
-import "github.com/filch/filch/internal/core"
+import "github.com/filch/filch/internal/sched"
 
 // Join runs fn(t, a) and fn(t, b), possibly in parallel, and returns their
 // results.
@@ -9,7 +9,7 @@ import "github.com/filch/filch/internal/core"
 // been skipped.
 func Join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 	return inline2(func() (R, R) {
-		ct := (*core.Task)(t)
+		ct := (*sched.Task)(t)
 		if !ct.MayCall() {
 			return join(t, fn, a, b)
 		}
@@ -29,7 +29,7 @@ func Join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 //go:noinline
 func join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 	c := callee[A, R]{plain: fn}
-	if (*core.Task)(t).Direct() {
+	if (*sched.Task)(t).Direct() {
 		x, y, _ := c.pair(t, a, b)
 		return x, y
 	}
@@ -44,7 +44,7 @@ func join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 // instead. An error cancels no context: for that, use a [Group].
 func JoinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, error) {
 	return inline3(func() (x, y R, err error) {
-		ct := (*core.Task)(t)
+		ct := (*sched.Task)(t)
 		if !ct.MayCall() {
 			return joinErr(t, fn, a, b)
 		}
@@ -71,7 +71,7 @@ func JoinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, err
 //go:noinline
 func joinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, error) {
 	c := callee[A, R]{failer: fn}
-	if (*core.Task)(t).Direct() {
+	if (*sched.Task)(t).Direct() {
 		return c.pair(t, a, b)
 	}
 	return forkPair(t, &c, a, b)
@@ -79,14 +79,14 @@ func joinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, err
 
 // forkPair is Join or JoinErr on any Task.
 func forkPair[A, R any](t *Task, fn *callee[A, R], a, b A) (x, y R, err error) {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	if t == nil || ct.Lent() || ct.Quick() {
 		return pairOnOwn(t, fn, a, b)
 	}
-	shelf := core.Enter[frame[A, R]](ct)
-	first, second := takeFrame[A, R](shelf), takeFrame[A, R](shelf)
+	free := sched.Enter[frame[A, R]](ct)
+	first, second := takeFrame[A, R](free), takeFrame[A, R](free)
 	first.callee, first.arg, second.callee, second.arg = *fn, a, *fn, b
-	ct.Fork([]*core.Frame{&first.Frame, &second.Frame})
+	ct.Fork([]*sched.Frame{&first.Frame, &second.Frame})
 	x, err = first.finish()
 	y, later := second.finish()
 	if ct.Leave(&first.Frame, &second.Frame); err == nil {

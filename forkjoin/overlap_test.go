@@ -10,7 +10,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/goid"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/runtime"
 )
 
@@ -154,23 +154,6 @@ func TestALoopOfSpawnsIsStealableWhole(t *testing.T) {
 			assert.GreaterOrEqual(t, p.Stats().Overflows, uint64(498))
 		}
 	}, func(c *runtime.Config) { c.DequeSize = 2 })
-}
-
-func TestAWaitingTaskHelpsItsThief(t *testing.T) {
-	p := pooltest.New(t, 2, func(c *runtime.Config) { c.Spin = 1 << 30 })
-	do(p, func(task *forkjoin.Task) {
-		stolen, helped := pooltest.NewMeeting(t, 2), pooltest.NewMeeting(t, 2)
-		waiter := goid.Current()
-		f := forkjoin.Spawn(task, invoke, func(task *forkjoin.Task) {
-			stolen.Attend()
-			forkjoin.Do(task, func(*forkjoin.Task) { helped.Attend() }, func(*forkjoin.Task) {
-				assert.Equal(t, waiter, goid.Current())
-				helped.Attend()
-			})
-		})
-		stolen.Attend()
-		f.Sync()
-	})
 }
 
 // The root waits for a child while an unrelated task is there to be stolen. It

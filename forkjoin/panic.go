@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"runtime"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A PanicError is what the call that entered a computation panics with when a
@@ -26,7 +26,7 @@ func (e *PanicError) Unwrap() error {
 }
 
 // raise continues a computation's failure in the code that entered it.
-func raise(f *core.Failure) {
+func raise(f *sched.Failure) {
 	if f.Goexit {
 		runtime.Goexit()
 	}

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/observe"
+	"github.com/filch/filch/internal/diag/observe"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A Profile says how well a computation can scale.
@@ -34,8 +34,8 @@ func Measure[A, R any](fn func(*Task, A) R, arg A) (R, Profile) { return measure
 
 func measure[A, R any](clock func() time.Duration, fn func(*Task, A) R, arg A) (result R, _ Profile) {
 	p := observe.Measure(newEntry(fn, nil), clock,
-		func(t *core.Task) { onlyFork((*Task)(t), 9) },
-		func(t *core.Task) { result = fn((*Task)(t), arg) }, raise)
+		func(t *sched.Task) { onlyFork((*Task)(t), 9) },
+		func(t *sched.Task) { result = fn((*Task)(t), arg) }, raise)
 	return result, Profile{Work: p.Work, Span: p.Span, BurdenedSpan: p.Burdened, Forks: p.Forks}
 }
 

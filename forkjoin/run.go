@@ -3,7 +3,7 @@ package forkjoin
 import (
 	"context"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/runtime"
 )
 
@@ -27,13 +27,13 @@ func Limit(workers int) Option {
 	return Option{limit: workers}
 }
 
-func defaultPool() *core.Pool { return (*core.Pool)(runtime.Default()) }
+func defaultPool() *sched.Pool { return (*sched.Pool)(runtime.Default()) }
 
-func newEntry(fn any, opts []Option) core.Entry {
-	e := core.Entry{Func: fn}
+func newEntry(fn any, opts []Option) sched.Entry {
+	e := sched.Entry{Func: fn}
 	for _, o := range opts {
 		if o.setsPool {
-			e.Pool = (*core.Pool)(o.pool)
+			e.Pool = (*sched.Pool)(o.pool)
 		} else if o.limit != 0 {
 			e.Limit = o.limit
 		}
@@ -51,11 +51,11 @@ func newEntry(fn any, opts []Option) core.Entry {
 // If a task panics and none recovers, Run panics with a *[PanicError]. It also
 // panics if the pool is closed.
 func Run[A, R any](fn func(*Task, A) R, arg A, opts ...Option) (result R) {
-	mustRun(newEntry(fn, opts), func(t *core.Task) { result = fn((*Task)(t), arg) })
+	mustRun(newEntry(fn, opts), func(t *sched.Task) { result = fn((*Task)(t), arg) })
 	return result
 }
 
-func mustRun(e core.Entry, fn func(*core.Task)) {
+func mustRun(e sched.Entry, fn func(*sched.Task)) {
 	if err := e.Run(fn, raise); err != nil {
 		panic(err)
 	}
@@ -76,7 +76,7 @@ func RunContext(ctx context.Context, fn func(*Task) error, opts ...Option) error
 	}
 	e := newEntry(fn, opts)
 	e.Context = ctx
-	if refused := e.Run(func(t *core.Task) { err = fn((*Task)(t)) }, raise); refused != nil {
+	if refused := e.Run(func(t *sched.Task) { err = fn((*Task)(t)) }, raise); refused != nil {
 		return refused
 	}
 	if err != nil {
@@ -86,7 +86,7 @@ func RunContext(ctx context.Context, fn func(*Task) error, opts ...Option) error
 }
 
 // open begins a computation for one child of a nil task.
-func open(userFunc any) *core.Task {
+func open(userFunc any) *sched.Task {
 	e := newEntry(userFunc, nil)
 	t, err := e.Open()
 	if err != nil {
@@ -98,20 +98,20 @@ func open(userFunc any) *core.Task {
 // own calls fn with a task that this goroutine owns, while others may use t. The
 // user's function names it, if t is nil.
 func own(t *Task, userFunc any, fn func(*Task)) {
-	call := func(t *core.Task) { fn((*Task)(t)) }
+	call := func(t *sched.Task) { fn((*Task)(t)) }
 	if t == nil {
 		mustRun(newEntry(userFunc, nil), call)
 	} else {
-		(*core.Task)(t).OwnForDo(call)
+		(*sched.Task)(t).OwnForDo(call)
 	}
 }
 
 // apart calls fn with a task on which a fork can be a plain call or be published,
 // in place of a t on which it can be neither.
 func apart(t *Task, userFunc any, fn func(*Task)) {
-	if ct := (*core.Task)(t); t == nil || ct.Lent() {
+	if ct := (*sched.Task)(t); t == nil || ct.Lent() {
 		own(t, userFunc, fn)
 	} else {
-		ct.Call(ct.Scope(), func(*core.Task) { fn(t) }, nil)
+		ct.Call(ct.Scope(), func(*sched.Task) { fn(t) }, nil)
 	}
 }

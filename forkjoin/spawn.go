@@ -1,6 +1,6 @@
 package forkjoin
 
-import "github.com/filch/filch/internal/core"
+import "github.com/filch/filch/internal/sched"
 
 // A Future is the result of a spawned child. It is a small value, and its
 // copies all stand for the same child.
@@ -21,7 +21,7 @@ const ranInPlace = 1
 // If the child panics, so does Sync, or Spawn if it ran the child itself.
 func Spawn[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 	return inline1(func() Future[A, R] {
-		ct := (*core.Task)(t)
+		ct := (*sched.Task)(t)
 		if !ct.MayCall() {
 			return spawn(t, fn, arg)
 		}
@@ -36,11 +36,11 @@ func Spawn[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 
 //go:noinline
 func spawn[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	if !ct.Direct() && (t == nil || ct.Lent() || ct.QuickSpawn()) {
 		return spawnApart(t, fn, arg)
 	}
-	f := takeFrame[A, R](core.Enter[frame[A, R]](ct))
+	f := takeFrame[A, R](sched.Enter[frame[A, R]](ct))
 	f.plain, f.arg = fn, arg
 	id := f.ID()
 	ct.Spawn(&f.Frame)
@@ -49,12 +49,12 @@ func spawn[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 
 // spawnApart spawns a child that cannot have t, or not as a plain call.
 func spawnApart[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	if t == nil {
 		ct = open(fn)
 	} else if !ct.Lent() || ct.Quick() {
 		done := Future[A, R]{id: ranInPlace}
-		ct.InPlace(ct.Scope(), func(t *core.Task) { done.result = fn((*Task)(t), arg) }, nil)
+		ct.InPlace(ct.Scope(), func(t *sched.Task) { done.result = fn((*Task)(t), arg) }, nil)
 		return done
 	}
 	f := newFrame[A, R](nil)

@@ -3,7 +3,7 @@ package forkjoin
 import (
 	"context"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A Task is the handle of a running task. It belongs to the function that was
@@ -12,15 +12,15 @@ import (
 // That usually ends in a panic that says so, and the race detector reports it.
 //
 // A nil *Task stands for ordinary code, outside any computation.
-type Task core.Task
+type Task sched.Task
 
 // Context returns the context of the innermost [Group], [RunContext], parfor.ForTask
 // or parfor.Stream around the task,
 // or [context.Background] if there is none.
-func (t *Task) Context() context.Context { return (*core.Task)(t).Context() }
+func (t *Task) Context() context.Context { return (*sched.Task)(t).Context() }
 
 // Err returns t.Context().Err(). It is cheap enough to poll.
-func (t *Task) Err() error { return (*core.Task)(t).Err() }
+func (t *Task) Err() error { return (*sched.Task)(t).Err() }
 
 // Block calls fn, which is expected to wait rather than compute, and meanwhile
 // lets an extra goroutine run other tasks in the worker's stead. That holds with
@@ -34,5 +34,5 @@ func (t *Task) Block(fn func()) {
 		fn()
 		return
 	}
-	(*core.Task)(t).Block(fn)
+	(*sched.Task)(t).Block(fn)
 }

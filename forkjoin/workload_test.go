@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/pooltest"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/pooltest"
+	"github.com/filch/filch/internal/testing/workload"
 	"github.com/filch/filch/runtime"
 )
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 // againstSerial runs serial and parallel in turn, each after reset, and reports

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // Filter returns a new slice of the elements of s for which keep is true, in
@@ -18,7 +18,7 @@ func Filter[S ~[]E, E any](t *forkjoin.Task, s S, keep func(E) bool, opts ...Opt
 		return s[:0:0]
 	}
 	marks := make([]uint64, (len(s)-1)/64+1)
-	mark := func(_ *core.Task, lo, hi int, w core.Watch) int {
+	mark := func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 		for {
 			word, n := verdicts(s[lo:lo+min(hi-lo, 64-lo%64)], keep, w)
 			if n == 64 {
@@ -51,7 +51,7 @@ func Filter[S ~[]E, E any](t *forkjoin.Task, s S, keep func(E) bool, opts ...Opt
 
 // verdicts returns a word whose bit i is keep(s[i]), for the first n elements: all,
 // unless w fires.
-func verdicts[E any](s []E, keep func(E) bool, w core.Watch) (word uint64, n int) {
+func verdicts[E any](s []E, keep func(E) bool, w sched.Watch) (word uint64, n int) {
 	for i, x := range s {
 		if word |= bit(keep(x)) << (i & 63); w.Fired() {
 			return word, i + 1

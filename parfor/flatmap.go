@@ -6,8 +6,8 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/spare"
+	"github.com/filch/filch/internal/algo/spare"
+	"github.com/filch/filch/internal/sched"
 )
 
 // chunkBytes is the size at which FlatMap starts a new buffer, where append
@@ -32,7 +32,7 @@ func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts
 	var result []U
 	loopsFor(fn, len(xs), t, func(t *forkjoin.Task) {
 		var all stretches[buffers[U]]
-		itemsFor(fn, t, 0, len(xs), func(_ *core.Task, lo, hi int, w core.Watch) int {
+		itemsFor(fn, t, 0, len(xs), func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 			s := all.at(lo)
 			next := lo + appendSome(&s.state, xs[lo:hi], fn, w)
 			s.extend(next)
@@ -86,7 +86,7 @@ func (b buffers[U]) release() {
 }
 
 // appendSome calls fn on xs until w fires, and returns the number of calls.
-func appendSome[T, U any](b *buffers[U], xs []T, fn func([]U, T) []U, w core.Watch) (calls int) {
+func appendSome[T, U any](b *buffers[U], xs []T, fn func([]U, T) []U, w sched.Watch) (calls int) {
 	var zero U
 	chunkLen := chunkBytes/max(int(unsafe.Sizeof(zero)), 1) + 1
 	open := b.open

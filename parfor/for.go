@@ -2,8 +2,8 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/sched"
 )
 
 // For calls body(i) for each i from lo up to hi, in parallel, and returns when
@@ -32,7 +32,7 @@ func rangeFor(fn any, t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts 
 // itemsFor is rangeFor for a body that calls fn for each index. It does at least one,
 // and then goes on until w has fired, so that slow items do not hide each other. It
 // returns the first index that it has not done.
-func itemsFor(fn any, t *forkjoin.Task, lo, hi int, body func(_ *core.Task, lo, hi int, w core.Watch) int, opts []Option) {
+func itemsFor(fn any, t *forkjoin.Task, lo, hi int, body func(_ *sched.Task, lo, hi int, w sched.Watch) int, opts []Option) {
 	grain, limit := sizesOf(opts)
 	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: grain, Limit: limit, Func: fn, Items: body})
 }
@@ -41,8 +41,8 @@ func run(t *forkjoin.Task, r *loop.Range) {
 	switch {
 	case r.Hi <= r.Lo:
 	case t != nil:
-		loop.Run((*core.Task)(t), r)
+		loop.Run((*sched.Task)(t), r)
 	default:
-		lendFor(r.Func, max(r.Weight, r.Length()), nil, func(t *forkjoin.Task) { loop.On((*core.Task)(t), r) })
+		lendFor(r.Func, max(r.Weight, r.Length()), nil, func(t *forkjoin.Task) { loop.On((*sched.Task)(t), r) })
 	}
 }

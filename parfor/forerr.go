@@ -9,9 +9,9 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/loop"
-	"github.com/filch/filch/internal/scope"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/scope"
 )
 
 // ForErr is like [For], but starts no more items once one has returned an error
@@ -23,14 +23,14 @@ func ForErr(t *forkjoin.Task, lo, hi int, body func(i int) error, opts ...Option
 
 // forErr is ForErr on behalf of the user's function fn.
 func forErr(fn any, t *forkjoin.Task, lo, hi int, body func(i int) error, s settings) error {
-	v := &verdict{keepGoing: s.keepGoing, around: (*core.Task)(t).Scope(), ctx: s.ctx}
+	v := &verdict{keepGoing: s.keepGoing, around: (*sched.Task)(t).Scope(), ctx: s.ctx}
 	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: fn, Stop: &v.stop,
-		Items: func(t *core.Task, lo, hi int, w core.Watch) int {
+		Items: func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 			for {
 				if err := v.cancelled(); err != nil {
-					v.end(t, err)
+					v.end(w, err)
 				} else if err := body(lo); err != nil {
-					v.failed(t, lo, err)
+					v.failed(w, lo, err)
 				}
 				if lo++; lo == hi || w.Fired() {
 					return lo
@@ -73,18 +73,18 @@ var errExited = errors.New("parfor: an item called runtime.Goexit")
 // stop. It also ends when ForTask returns.
 func ForTask(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, i int) error, opts ...Option) error {
 	s := settingsOf(opts, mayFail)
-	v := &verdict{keepGoing: s.keepGoing, around: (*core.Task)(t).Scope(), ctx: s.ctx}
+	v := &verdict{keepGoing: s.keepGoing, around: (*sched.Task)(t).Scope(), ctx: s.ctx}
 	if hi <= lo {
 		return v.result()
 	}
 	r := &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: body, Stop: &v.stop}
-	r.Items = func(t *core.Task, lo, hi int, w core.Watch) int {
+	r.Items = func(t *sched.Task, lo, hi int, w sched.Watch) int {
 		for {
 			mark := t.Mark()
 			if err := v.inner.Err(); err != nil {
-				v.end(t, err)
+				v.end(w, err)
 			} else if err := body((*forkjoin.Task)(t), lo); err != nil {
-				v.failed(t, lo, err)
+				v.failed(w, lo, err)
 			}
 			if t.Mark() != mark {
 				t.Settle(mark)
@@ -94,7 +94,7 @@ func ForTask(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, i int) er
 			}
 		}
 	}
-	r.Failed = func(f *core.Failure) {
+	r.Failed = func(f *sched.Failure) {
 		if f.Goexit {
 			v.cancel(errExited)
 		} else {
@@ -102,7 +102,7 @@ func ForTask(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, i int) er
 		}
 	}
 	lendFor(body, r.Length(), t, func(own *forkjoin.Task) {
-		t := (*core.Task)(own)
+		t := (*sched.Task)(own)
 		outer := t.Scope()
 		if s.ctx != nil {
 			var stop func()
@@ -112,7 +112,7 @@ func ForTask(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, i int) er
 		v.inner = new(scope.Scope)
 		v.inner.Init(outer, &v.cause, nil)
 		defer v.inner.End()
-		t.Call(v.inner, func(t *core.Task) { loop.On(t, r) }, nil)
+		t.Call(v.inner, func(t *sched.Task) { loop.On(t, r) }, nil)
 	})
 	return v.result()
 }
@@ -147,9 +147,9 @@ func (v *verdict) cancelled() error {
 }
 
 // failed records the error of item i.
-func (v *verdict) failed(t *core.Task, i int, err error) {
+func (v *verdict) failed(w sched.Watch, i int, err error) {
 	if !v.keepGoing {
-		v.end(t, err)
+		v.end(w, err)
 		return
 	}
 	v.mu.Lock()
@@ -158,9 +158,9 @@ func (v *verdict) failed(t *core.Task, i int, err error) {
 }
 
 // end stops the loop with err, unless it has stopped.
-func (v *verdict) end(t *core.Task, err error) {
+func (v *verdict) end(w sched.Watch, err error) {
 	first := v.stop.CompareAndSwap(false, true)
-	if t.Interrupt(); first {
+	if w.Interrupt(); first {
 		v.first = err
 		v.cancel(err)
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // ReduceByKey calls fn once for each element of s, in parallel, and combines the
@@ -26,7 +26,7 @@ func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E)
 		return nil, nil
 	}
 	apply := func(t *forkjoin.Task, batch []entry[K, V], from int) {
-		itemsFor(fn, t, 0, len(batch), func(_ *core.Task, lo, hi int, w core.Watch) int {
+		itemsFor(fn, t, 0, len(batch), func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 			return lo + fillSome(batch[lo:hi], s[from+lo:from+hi], fn, w)
 		}, opts)
 	}
@@ -46,7 +46,7 @@ func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E)
 }
 
 // fillSome sets batch from s until w fires, and returns how many it has set.
-func fillSome[E any, K comparable, V any](batch []entry[K, V], s []E, fn func(E) (K, V), w core.Watch) int {
+func fillSome[E any, K comparable, V any](batch []entry[K, V], s []E, fn func(E) (K, V), w sched.Watch) int {
 	for i, x := range s {
 		if batch[i].key, batch[i].value = fn(x); w.Fired() {
 			return i + 1

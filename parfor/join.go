@@ -2,28 +2,28 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // joinFor calls body on a and on b, in parallel, on behalf of the user's function fn.
 // It always publishes, so each call should be worth a steal.
 func joinFor[A any](fn any, t *forkjoin.Task, body func(*forkjoin.Task, A), a, b A) {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	if t == nil || ct.Lent() {
 		lendFor(fn, 0, t, func(own *forkjoin.Task) { joinFor(fn, own, body, a, b) })
 		return
 	}
-	shelf := core.Enter[branch[A]](ct)
-	first, second := takeBranch[A](shelf), takeBranch[A](shelf)
+	free := sched.Enter[branch[A]](ct)
+	first, second := takeBranch[A](free), takeBranch[A](free)
 	first.call, second.call = branchCall[A]{fn, body, a}, branchCall[A]{fn, body, b}
-	ct.Fork([]*core.Frame{&first.Frame, &second.Frame})
+	ct.Fork([]*sched.Frame{&first.Frame, &second.Frame})
 	first.call, second.call = branchCall[A]{}, branchCall[A]{}
 	ct.Leave(&first.Frame, &second.Frame)
 }
 
 // A branch is one of joinFor's calls.
 type branch[A any] struct {
-	core.Frame
+	sched.Frame
 	call branchCall[A]
 }
 
@@ -33,17 +33,17 @@ type branchCall[A any] struct {
 	arg  A
 }
 
-func takeBranch[A any](shelf *core.Shelf) *branch[A] {
-	b, ok := shelf.Take().(*branch[A])
+func takeBranch[A any](free *sched.FreeList) *branch[A] {
+	b, ok := free.Take().(*branch[A])
 	if !ok {
 		b = new(branch[A])
-		b.Init(b, shelf)
+		b.Init(b, free)
 	}
 	return b
 }
 
-// Run implements core.Body.
-func (b *branch[A]) Run(t *core.Task) { b.call.body((*forkjoin.Task)(t), b.call.arg) }
+// Run implements sched.Body.
+func (b *branch[A]) Run(t *sched.Task) { b.call.body((*forkjoin.Task)(t), b.call.arg) }
 
-// Func implements core.Body.
+// Func implements sched.Body.
 func (b *branch[A]) Func() any { return b.call.fn }

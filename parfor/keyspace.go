@@ -5,8 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
-	"github.com/filch/filch/internal/spare"
+	"github.com/filch/filch/internal/algo/sorting"
+	"github.com/filch/filch/internal/algo/spare"
 )
 
 const (

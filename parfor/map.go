@@ -2,7 +2,7 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // Map returns a new slice of fn(x) for each x of xs, in order. It calls fn once
@@ -10,7 +10,7 @@ import (
 // memory besides.
 func Map[T, U any](t *forkjoin.Task, xs []T, fn func(T) U, opts ...Option) []U {
 	results := unzeroed[U](len(xs))
-	itemsFor(fn, t, 0, len(xs), func(_ *core.Task, lo, hi int, w core.Watch) int {
+	itemsFor(fn, t, 0, len(xs), func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 		return lo + mapSome(results[lo:hi], xs[lo:hi], fn, w)
 	}, opts)
 	if xs == nil {
@@ -21,7 +21,7 @@ func Map[T, U any](t *forkjoin.Task, xs []T, fn func(T) U, opts ...Option) []U {
 
 // mapSome sets dst from src until w fires, and returns how many it has set. It is
 // unrolled because each call of fn costs the loop its registers.
-func mapSome[T, U any](dst []U, src []T, fn func(T) U, w core.Watch) int {
+func mapSome[T, U any](dst []U, src []T, fn func(T) U, w sched.Watch) int {
 	i := 0
 	for ; i+4 <= len(src); i += 4 {
 		from, to := (*[4]T)(src[i:]), (*[4]U)(dst[i:])
@@ -51,14 +51,14 @@ func mapSome[T, U any](dst []U, src []T, fn func(T) U, w core.Watch) int {
 // besides.
 func Tabulate[T any](t *forkjoin.Task, n int, fn func(i int) T, opts ...Option) []T {
 	results := unzeroed[T](max(n, 0))
-	itemsFor(fn, t, 0, n, func(_ *core.Task, lo, hi int, w core.Watch) int {
+	itemsFor(fn, t, 0, n, func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 		return tabulateSome(results[:hi], lo, fn, w)
 	}, opts)
 	return results
 }
 
 // tabulateSome is mapSome for the indices of dst from i on. It returns the next.
-func tabulateSome[T any](dst []T, i int, fn func(int) T, w core.Watch) int {
+func tabulateSome[T any](dst []T, i int, fn func(int) T, w sched.Watch) int {
 	for ; i <= len(dst)-4; i += 4 {
 		to := (*[4]T)(dst[i:])
 		if to[0] = fn(i); w.Fired() {

@@ -2,7 +2,7 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // MinFunc returns the least element of s as determined by cmp, and of several the
@@ -36,7 +36,7 @@ func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, want extremum
 	var all stretches[E]
 	all.first.state = s[0]
 	all.begin(1)
-	itemsFor(cmp, t, 1, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
+	itemsFor(cmp, t, 1, len(s), func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 		best := all.at(lo)
 		if best.lo == lo && best != &all.first {
 			best.state = s[lo]
@@ -60,7 +60,7 @@ func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, want extremum
 
 // improveSome sets *best to each better element of s, until w fires, and returns how
 // many it has seen. It is unrolled as mapSome is.
-func improveSome[E any](best *E, s []E, cmp func(a, b E) int, want extremum, w core.Watch) int {
+func improveSome[E any](best *E, s []E, cmp func(a, b E) int, want extremum, w sched.Watch) int {
 	i := 0
 	for ; i+2 < len(s); i += 3 {
 		three := (*[3]E)(s[i:])

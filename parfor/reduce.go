@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/sched"
 )
 
 // Reduce cuts [lo, hi) into pieces, calls leaf on each and combines the
@@ -79,7 +79,7 @@ func (r *reduceTree[T]) reduce(t *forkjoin.Task, first, n uint) T {
 		// The inner loops keep to the limit, so they must take turns.
 		subtrees.Limit, subtrees.Weight = min(r.limit, 1), 0
 	}
-	subtrees.Items = func(_ *core.Task, from, to int, w core.Watch) int {
+	subtrees.Items = func(_ *sched.Task, from, to int, w sched.Watch) int {
 		lo, i := uint(from), uint(from)
 		for more := true; more; more = i < uint(to) && !w.Fired() {
 			var value T

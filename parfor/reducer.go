@@ -2,9 +2,9 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/scope"
-	"github.com/filch/filch/internal/views"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/scope"
+	"github.com/filch/filch/internal/sched/views"
 )
 
 // A Reducer is an accumulator that the tasks of a recursive computation add to
@@ -36,17 +36,17 @@ func Gather[T any](t *forkjoin.Task, identity func() T, merge func(left, right T
 		Merge: func(left, right any) { *left.(*T) = merge(*left.(*T), *right.(*T)) },
 	}}
 	gather := func(own *forkjoin.Task) {
-		t := (*core.Task)(own)
+		t := (*sched.Task)(own)
 		r.scope.Init(t.Scope(), nil, nil)
 		r.scope.Gather()
 		defer func() {
 			r.ended, t.Views = true, t.Views.Without(&r.monoid)
 			t.Publish() // what opened the gate in here holds only in here
 		}()
-		t.Call(&r.scope, func(*core.Task) { fn(own, r) }, nil)
+		t.Call(&r.scope, func(*sched.Task) { fn(own, r) }, nil)
 		result = *views.Of(&t.Views, &r.monoid).Value.(*T)
 	}
-	if t == nil || (*core.Task)(t).Lent() {
+	if t == nil || (*sched.Task)(t).Lent() {
 		lendFor(fn, 0, t, gather)
 	} else {
 		gather(t)
@@ -62,7 +62,7 @@ func Gather[T any](t *forkjoin.Task, identity func() T, merge func(left, right T
 // no place in the serial order, so Update panics there; they can call Gather
 // themselves.
 func (r *Reducer[T]) Update(t *forkjoin.Task, update func(view T) T) {
-	ct := (*core.Task)(t)
+	ct := (*sched.Task)(t)
 	if t == nil || ct.Lent() || !ct.Scope().InOrderWith(&r.scope) || r.ended {
 		if t != nil && ct.LentToDo() {
 			panic("parfor: one of Do's functions used a Reducer on the outer *Task, which has no place in the serial order. " +

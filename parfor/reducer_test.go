@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )

@@ -19,8 +19,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/testing/pooltest"
 )
 
 // A visitor runs an algorithm on n elements. Its callbacks call visit with each
@@ -221,7 +221,7 @@ func TestInterruptedBlocksGiveTheSameResults(t *testing.T) {
 
 func interruptAtTimes(t *forkjoin.Task, i int) {
 	if t != nil && scramble(i)%23 == 0 {
-		(*core.Task)(t).Interrupt()
+		(*sched.Task)(t).Interrupt()
 	}
 }
 

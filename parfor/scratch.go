@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // ForScratch is [For] with scratch state, such as a buffer, a hash or a random
@@ -18,7 +18,7 @@ import (
 // state has seen varies from run to run.
 func ForScratch[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(state S, i int), opts ...Option) []S {
 	spare := shelf[S]{make: newState}
-	itemsFor(body, t, lo, hi, func(_ *core.Task, i, hi int, w core.Watch) int {
+	itemsFor(body, t, lo, hi, func(_ *sched.Task, i, hi int, w sched.Watch) int {
 		state := spare.take()
 		for more := true; more; more = i < hi && !w.Fired() {
 			body(state, i)

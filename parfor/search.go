@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/sched"
 )
 
 // firstStretch is how many elements a search looks at in its first loop. Each
@@ -39,7 +39,7 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	}
 	found.limit.Store(int64(len(s)))
 	found.match.Store(int64(len(s)))
-	block := func(_ *core.Task, lo, hi int, w core.Watch) int {
+	block := func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 		next, matched := searchSome(s[:hi], lo, f, &found.limit, w)
 		if !matched {
 			return next
@@ -67,7 +67,7 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 // searchSome calls f from s[i] on, until a match or until w fires, and returns the
 // index after. At limit, which may fall meanwhile, it returns len(s). It is unrolled
 // as mapSome is.
-func searchSome[E any](s []E, i int, f func(E) bool, limit *atomic.Int64, w core.Watch) (next int, matched bool) {
+func searchSome[E any](s []E, i int, f func(E) bool, limit *atomic.Int64, w sched.Watch) (next int, matched bool) {
 	for ; i <= len(s)-4 && int64(i+3) < limit.Load(); i += 4 {
 		four := (*[4]E)(s[i:])
 		if matched = f(four[0]); matched || w.Fired() {

@@ -5,7 +5,7 @@ import (
 	"runtime/debug"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/stream"
 )
 
@@ -40,7 +40,7 @@ func MapSeq[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) 
 // elements fail with t.Err() without a call of fn.
 func MapSeqErr[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) (U, error)) iter.Seq2[U, error] {
 	return func(yield func(U, error) bool) {
-		around := (*core.Task)(t).Scope()
+		around := (*sched.Task)(t).Scope()
 		mapSeq(fn, t, seq, window, func(x T) (y U, err error) {
 			if err := around.Err(); err != nil {
 				return y, err
@@ -52,7 +52,7 @@ func MapSeqErr[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(
 
 // mapSeq is one pass over seq on behalf of the user's function.
 func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) (U, error), yield func(U, error) bool) {
-	if (t == nil || (*core.Task)(t).Runner() == nil) && (window == 1 || workers(t) == 1) && !stream.InSource() {
+	if (t == nil || (*sched.Task)(t).Runner() == nil) && (window == 1 || workers(t) == 1) && !stream.InSource() {
 		for x := range seq {
 			if y, err := callAlone(t, fn, x); !yield(y, err) || err != nil {
 				return
@@ -63,7 +63,7 @@ func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window in
 	c := stageOn(t, userFunc)
 	c.Window, c.PerWorker, c.Inline = window, windowPerWorker, true
 	in := func(yield func(T, error) bool) { seq(func(x T) bool { return yield(x, nil) }) }
-	stream.Run(c, in, func(_ *core.Task, x T) (U, error) { return fn(x) }, yield)
+	stream.Run(c, in, func(_ *sched.Task, x T) (U, error) { return fn(x) }, yield)
 }
 
 // callAlone returns fn(x). If t is nil it wraps a panic, as a computation would.
@@ -71,7 +71,7 @@ func callAlone[T, U any](t *forkjoin.Task, fn func(T) (U, error), x T) (U, error
 	if t == nil {
 		defer func() {
 			if value := recover(); value != nil {
-				leave(&core.Failure{Value: value, Stack: debug.Stack()})
+				leave(&sched.Failure{Value: value, Stack: debug.Stack()})
 			}
 		}()
 	}

@@ -18,7 +18,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/goid"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/testing/pooltest"
 )
 
 // A probe is an endless input and a function on it that watch how they are used.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 )
 
 // A pair is one job done in plain Go and with this package. reset, if not nil,

@@ -8,7 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 const (

@@ -16,7 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 // keyPatterns give the bits of element i of n.

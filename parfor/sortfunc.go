@@ -2,7 +2,7 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 const (

@@ -10,8 +10,8 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
+	"github.com/filch/filch/internal/sched"
 )
 
 // SortByKey sorts s in ascending order of key, and keeps elements with equal keys
@@ -28,7 +28,7 @@ func SortByKey[S ~[]E, E any, K cmp.Ordered](t *forkjoin.Task, s S, key func(E) 
 	}
 	lendFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
 		m := newKeySpace[E, K](len(s))
-		itemsFor(key, t, 0, len(s), func(_ *core.Task, lo, hi int, w core.Watch) int {
+		itemsFor(key, t, 0, len(s), func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 			return lo + mapSome(m.keys[lo:hi], s[lo:hi], key, w)
 		}, nil)
 		if len(s) <= sorting.FewTags || !sortEasyKeys(t, s, m.keys, m.elements) {

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 func checkSortByKey[K cmp.Ordered](t require.TestingT, c crew, raw []int64, convert func(int64) K) {

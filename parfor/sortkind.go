@@ -5,7 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 // kernels are the radix sorts for one basic type. A named type uses those of the

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/sorting"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 const (

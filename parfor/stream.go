@@ -4,7 +4,7 @@ import (
 	"iter"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/stream"
 )
 
@@ -40,13 +40,13 @@ func Stream[T, U any](t *forkjoin.Task, in iter.Seq2[T, error], fn func(*forkjoi
 		c := stageOn(t, fn)
 		c.Window, c.PerWorker = s.limit, streamWindow
 		c.Context, c.KeepGoing, c.Unordered = s.ctx, s.keepGoing, s.unordered
-		stream.Run(c, in, func(t *core.Task, x T) (U, error) { return fn((*forkjoin.Task)(t), x) }, yield)
+		stream.Run(c, in, func(t *sched.Task, x T) (U, error) { return fn((*forkjoin.Task)(t), x) }, yield)
 	}
 }
 
 // stageOn describes a stage that runs the user's function fn on t.
 func stageOn(t *forkjoin.Task, fn any) stream.Config {
-	c := stream.Config{Task: (*core.Task)(t), Leave: leave, Func: fn}
+	c := stream.Config{Task: (*sched.Task)(t), Leave: leave, Func: fn}
 	if t == nil {
 		c.Pool = defaultPool()
 	}

@@ -13,7 +13,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )

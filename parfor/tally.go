@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/spare"
+	"github.com/filch/filch/internal/algo/spare"
 )
 
 // tallyLen is the longest input whose keys go into one table. Tests lower it.

@@ -4,7 +4,7 @@ import (
 	goruntime "runtime"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/runtime"
 )
 
@@ -15,13 +15,13 @@ func lend(t *forkjoin.Task, fn func(inner *forkjoin.Task)) { lendFor(nil, 0, t, 
 // lendFor is lend on behalf of the user's function, on about that many items. They
 // name a new computation in traces, and tell how long it is likely to take.
 func lendFor(userFunc any, items uint64, t *forkjoin.Task, fn func(inner *forkjoin.Task)) {
-	call := func(inner *core.Task) { fn((*forkjoin.Task)(inner)) }
+	call := func(inner *sched.Task) { fn((*forkjoin.Task)(inner)) }
 	if t != nil {
-		(*core.Task)(t).Lent()
-		(*core.Task)(t).Own(call)
+		(*sched.Task)(t).Lent()
+		(*sched.Task)(t).Own(call)
 		return
 	}
-	e := core.Entry{Pool: defaultPool(), Func: userFunc, Items: items}
+	e := sched.Entry{Pool: defaultPool(), Func: userFunc, Items: items}
 	if err := e.Run(call, leave); err != nil {
 		panic(err)
 	}
@@ -37,17 +37,17 @@ func loopsFor(userFunc any, items int, t *forkjoin.Task, fn func(*forkjoin.Task)
 	lendFor(userFunc, uint64(items), t, fn)
 }
 
-func defaultPool() *core.Pool { return (*core.Pool)(runtime.Default()) }
+func defaultPool() *sched.Pool { return (*sched.Pool)(runtime.Default()) }
 
 // leave continues a computation's failure in the code that entered it.
-func leave(f *core.Failure) {
+func leave(f *sched.Failure) {
 	if f.Goexit {
 		goruntime.Goexit()
 	}
 	panic(panicError(f))
 }
 
-func panicError(f *core.Failure) *forkjoin.PanicError {
+func panicError(f *sched.Failure) *forkjoin.PanicError {
 	if inner, ok := f.Value.(*forkjoin.PanicError); ok && inner != nil {
 		return inner
 	}
@@ -59,5 +59,5 @@ func workers(t *forkjoin.Task) int {
 	if t == nil {
 		return defaultPool().Budget().Workers()
 	}
-	return (*core.Task)(t).Workers()
+	return (*sched.Task)(t).Workers()
 }

@@ -5,18 +5,18 @@ import (
 	"os"
 	"sync"
 
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/idle"
-	"github.com/filch/filch/internal/observe"
-	"github.com/filch/filch/internal/queue"
-	"github.com/filch/filch/internal/tracefile"
+	"github.com/filch/filch/internal/diag/observe"
+	"github.com/filch/filch/internal/diag/tracefile"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/queue"
+	"github.com/filch/filch/internal/sched/workers"
 )
 
 // A Pool bounds the goroutines that help computations. The goroutine that
 // starts a computation always works on it, however busy the pool is.
 //
 // A Pool is made by [New], and is safe for concurrent use.
-type Pool core.Pool
+type Pool sched.Pool
 
 // details is what a Pool keeps beyond the scheduler's own settings.
 type details struct {
@@ -25,7 +25,7 @@ type details struct {
 	reporter  *reporter // nil without Config.Stats
 }
 
-func (p *Pool) core() *core.Pool { return (*core.Pool)(p) }
+func (p *Pool) core() *sched.Pool { return (*sched.Pool)(p) }
 
 func (p *Pool) details() *details {
 	d, ok := p.core().Settings().Details.(*details)
@@ -50,11 +50,11 @@ func newPool(c Config) *Pool {
 		followQuota()
 	}
 	p, d := new(Pool), &details{config: c}
-	set := core.Settings{
+	set := sched.Settings{
 		Workers:   c.Workers,
 		Deque:     queue.Kind(c.Deque),
 		DequeSize: c.DequeSize,
-		Yield:     idle.Yield(c.Yield),
+		Yield:     workers.Yield(c.Yield),
 		Spin:      c.Spin,
 		Grain:     c.Grain,
 		Pin:       c.Pin,
@@ -77,7 +77,7 @@ func newPool(c Config) *Pool {
 	}
 	switch c.Mode {
 	case ModeSerial:
-		set.NewRunner = func() core.Runner { return observe.Serial{} }
+		set.NewRunner = func() sched.Runner { return observe.Serial{} }
 	case ModeCheck:
 		// Recording events would order the tasks, as would sharing their workers.
 		set.NewRunner, set.Isolate, recorder = observe.Checks(), true, nil

@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/pooltest"
+	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/filch/filch/internal/simulate"
+	"github.com/filch/filch/internal/testing/simulate"
 	"github.com/filch/filch/runtime"
 )
 

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/filch/filch/internal/simulate"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/simulate"
+	"github.com/filch/filch/internal/testing/workload"
 	"github.com/filch/filch/runtime"
 )
 

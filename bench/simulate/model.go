@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/simulate"
+	"github.com/filch/filch/internal/testing/simulate"
 	"github.com/filch/filch/internal/xsync"
 	"github.com/filch/filch/runtime"
 )

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/filch/filch/internal/simulate"
+	"github.com/filch/filch/internal/testing/simulate"
 	"github.com/filch/filch/runtime"
 )
 

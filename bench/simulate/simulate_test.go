@@ -17,8 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/simulate"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/simulate"
+	"github.com/filch/filch/internal/testing/workload"
 	"github.com/filch/filch/internal/xsync"
 	"github.com/filch/filch/runtime"
 )

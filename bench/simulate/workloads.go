@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/workload"
+	"github.com/filch/filch/internal/testing/workload"
 	"github.com/filch/filch/internal/xsync"
 	"github.com/filch/filch/parfor"
 )

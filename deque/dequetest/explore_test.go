@@ -11,7 +11,7 @@ import (
 
 	"github.com/filch/filch/deque"
 	"github.com/filch/filch/deque/dequetest"
-	"github.com/filch/filch/internal/explore"
+	"github.com/filch/filch/internal/testing/explore"
 )
 
 // A cast runs scripts on a queue or deque and keeps their history. In a script,

@@ -1,7 +1,7 @@
 package group
 
 import (
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/xsync"
 )
 
@@ -14,7 +14,7 @@ const (
 
 // A task is a published Func.
 type task struct {
-	job       core.Job
+	job       sched.Job
 	batch     *batch
 	fn        Func
 	slot      *limiter
@@ -85,13 +85,13 @@ func (b *batch) newTask(fn Func, slot *limiter) *task {
 		b.unstarted.Add(1)
 	}
 	tk := &task{batch: b, fn: fn, slot: slot}
-	tk.job = core.Job{Body: tk, Join: &b.Join, Weight: 1}
+	tk.job = sched.Job{Body: tk, Join: &b.Join, Weight: 1}
 	return tk
 }
 
 // offer publishes tk on t, which may be nil. One that has a slot goes to the
 // injector, where every producer can get at it.
-func (tk *task) offer(t *core.Task) {
+func (tk *task) offer(t *sched.Task) {
 	if t == nil || tk.slot != nil && !t.Lent() {
 		tk.job.Inject()
 	} else {
@@ -100,7 +100,7 @@ func (tk *task) offer(t *core.Task) {
 }
 
 // Run lets go of fn, because a deque may keep a job long after it was stolen.
-func (tk *task) Run(t *core.Task) {
+func (tk *task) Run(t *sched.Task) {
 	b, fn, rest := tk.batch, tk.fn, tk.followers
 	if tk.fn, tk.followers = nil, nil; rest == nil {
 		if tk.slot != nil {

@@ -3,7 +3,7 @@ package loop
 import (
 	"math"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/xsync"
 )
 
@@ -19,7 +19,7 @@ type limited struct {
 	offered bool
 }
 
-func (l *loop) startLimited(t *core.Task, first uint32) {
+func (l *loop) startLimited(t *sched.Task, first uint32) {
 	permits := l.Limit
 	if permits < 1 {
 		permits = math.MaxInt
@@ -27,18 +27,18 @@ func (l *loop) startLimited(t *core.Task, first uint32) {
 	(&limited{loop: l, left: [][2]uint32{{first, l.units}}, permits: permits - 1}).work(t)
 }
 
-// Run implements core.Body.
-func (q *limited) Run(t *core.Task) {
+// Run implements sched.Body.
+func (q *limited) Run(t *sched.Task) {
 	q.mu.Lock()
 	q.offered = false
 	q.mu.Unlock()
 	q.work(t)
 }
 
-// Func implements core.Body.
+// Func implements sched.Body.
 func (q *limited) Func() any { return q.loop.Func }
 
-func (q *limited) work(t *core.Task) {
+func (q *limited) work(t *sched.Task) {
 	l := q.loop
 	blocks := l.blocks
 	blocks.Restart()
@@ -47,7 +47,7 @@ func (q *limited) work(t *core.Task) {
 		w, offer := t.Watch(), false
 		leave := l.stopped() || n > 1 && t.MustLeave(&l.join.Join)
 		if lo, end, offer = q.next(lo, end, blocks.Next, leave); offer && !l.stopped() {
-			l.offer(t, new(core.Job), q, 1)
+			l.offer(t, new(sched.Job), q, 1)
 		}
 		if lo == end {
 			return
@@ -61,7 +61,7 @@ func (q *limited) work(t *core.Task) {
 	}
 }
 
-func (q *limited) run(t *core.Task, lo, end uint32, w core.Watch) uint32 {
+func (q *limited) run(t *sched.Task, lo, end uint32, w sched.Watch) uint32 {
 	defer q.loop.order.deposit(t, lo, &lo)
 	lo = q.loop.runBlock(t, lo, end, w)
 	return lo

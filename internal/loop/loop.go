@@ -3,17 +3,17 @@ package loop
 import (
 	"time"
 
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/grain"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
 )
 
 // A loop is a Range that is published.
 type loop struct {
-	join core.SetJoin
+	join sched.SetJoin
 	plan
-	spawner *core.Task
-	loan    *core.Loan // whose stock its jobs count in
+	spawner *sched.Task
+	loan    *sched.Loan // whose stock its jobs count in
 	blocks  grain.Blocks
 	order   *order // nil unless its bodies may update reducers
 	first   span
@@ -21,7 +21,7 @@ type loop struct {
 
 // Run runs r in parallel and returns when none of it is running. The bodies may
 // use t.
-func Run(t *core.Task, r *Range) {
+func Run(t *sched.Task, r *Range) {
 	if r.Grain < 1 {
 		r.Grain = t.Settings().Grain
 	}
@@ -40,7 +40,7 @@ func Run(t *core.Task, r *Range) {
 	} else if !t.Quick() {
 		t.Workers()
 	}
-	t.Own(func(own *core.Task) {
+	t.Own(func(own *sched.Task) {
 		if next == 0 {
 			next = p.inPlace(own)
 		}
@@ -51,7 +51,7 @@ func Run(t *core.Task, r *Range) {
 }
 
 // On is Run on a Task that the bodies cannot reach except through Range.Items.
-func On(t *core.Task, r *Range) {
+func On(t *sched.Task, r *Range) {
 	if r.Grain < 1 {
 		r.Grain = t.Settings().Grain
 	}
@@ -59,7 +59,7 @@ func On(t *core.Task, r *Range) {
 }
 
 // publish runs r from the unit first on.
-func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
+func publish(t *sched.Task, r *Range, first uint32, mayCall bool) {
 	l := &loop{plan: newPlan(r), spawner: t, loan: t.Lender()}
 	l.join.Init(t.Origin(), t.Scope(), l)
 	l.plan.join = &l.join.Join
@@ -86,7 +86,7 @@ func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
 		guess = grain.Unknown
 	}
 	l.blocks = grain.NewBlocks(l.units, width, guess)
-	t.Together(&l.join.Join, func(t *core.Task) {
+	t.Together(&l.join.Join, func(t *sched.Task) {
 		if mayCall {
 			first = l.inPlace(t)
 		}
@@ -107,45 +107,45 @@ func publish(t *core.Task, r *Range, first uint32, mayCall bool) {
 
 // runBlock is plan.run. If an item fails, its children hold some of the views, so
 // they are ended here, before those are deposited.
-func (l *loop) runBlock(t *core.Task, lo, hi uint32, w core.Watch) (next uint32) {
+func (l *loop) runBlock(t *sched.Task, lo, hi uint32, w sched.Watch) (next uint32) {
 	if l.order == nil {
 		return l.run(t, lo, hi, w)
 	}
 	next = hi
-	t.Call(t.Scope(), func(t *core.Task) { next = l.run(t, lo, hi, w) }, l.join.Fail)
+	t.Call(t.Scope(), func(t *sched.Task) { next = l.run(t, lo, hi, w) }, l.join.Fail)
 	return next
 }
 
 // offer publishes one more of the loop's jobs, which can feed that many thieves.
-func (l *loop) offer(t *core.Task, job *core.Job, body core.Body, feeds uint32) {
-	*job = core.Job{Body: body, Join: &l.join.Join, Loan: l.loan, Weight: min(feeds, 2)}
+func (l *loop) offer(t *sched.Task, job *sched.Job, body sched.Body, feeds uint32) {
+	*job = sched.Job{Body: body, Join: &l.join.Join, Loan: l.loan, Weight: min(feeds, 2)}
 	l.join.Add()
 	t.Offer(job)
 }
 
-// Cancel implements core.Set.
-func (l *loop) Cancel(f *core.Failure) {
+// Cancel implements sched.Set.
+func (l *loop) Cancel(f *sched.Failure) {
 	if l.spawner.Interrupt(); l.Failed != nil {
 		l.Failed(f)
 	}
 }
 
-// Close implements core.Set. A loop is never left to the implicit sync.
+// Close implements sched.Set. A loop is never left to the implicit sync.
 func (l *loop) Close() {}
 
-// Retired implements core.Set.
-func (l *loop) Retired(*core.Task, bool) {}
+// Retired implements sched.Set.
+func (l *loop) Retired(*sched.Task, bool) {}
 
 // A piece is a job of a loop that a Runner runs.
 type piece struct {
-	job      core.Job
+	job      sched.Job
 	loop     *loop
 	lo, hi   uint32
 	siblings int
 }
 
 // cut gives the Runner nearly equal pieces.
-func (l *loop) cut(t *core.Task) {
+func (l *loop) cut(t *sched.Task) {
 	n := min(uint32(t.Runner().Pieces()), l.units)
 	if l.Limit > 0 {
 		n = uint32(min(uint64(n), uint64(l.Limit)))
@@ -157,7 +157,7 @@ func (l *loop) cut(t *core.Task) {
 	}
 }
 
-func (p *piece) Run(t *core.Task) {
+func (p *piece) Run(t *sched.Task) {
 	defer p.loop.order.deposit(t, p.lo, &p.hi)
 	for lo := p.lo; lo < p.hi; {
 		w := t.Watch()

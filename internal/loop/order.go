@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/views"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/views"
 )
 
 // An order puts the reducers' views of a loop's stretches in index order.
@@ -22,7 +22,7 @@ type stretch struct {
 
 // deposit takes t's views as those of the units from lo to *hi, and merges them
 // with their neighbours'. o may be nil.
-func (o *order) deposit(t *core.Task, lo uint32, hi *uint32) {
+func (o *order) deposit(t *sched.Task, lo uint32, hi *uint32) {
 	if o == nil {
 		return
 	}
@@ -50,7 +50,7 @@ func (o *order) deposit(t *core.Task, lo uint32, hi *uint32) {
 }
 
 // collect gives t all the views, when the loop has ended.
-func (o *order) collect(t *core.Task) {
+func (o *order) collect(t *sched.Task) {
 	slices.SortFunc(o.stretches, func(a, b stretch) int { return cmp.Compare(a.lo, b.lo) })
 	for _, s := range o.stretches {
 		t.Views = views.Concat(t.Views, s.views)

@@ -1,12 +1,12 @@
-// Package loop runs a range of indices in parallel, on package core.
+// Package loop runs a range of indices in parallel, on package sched.
 package loop
 
 import (
 	"sort"
 	"sync/atomic"
 
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/grain"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/grain"
 )
 
 // maxUnits lets both ends of a span fit in one word.
@@ -17,6 +17,10 @@ type Range struct {
 	Lo, Hi int // Lo < Hi
 	Grain  int // below 1 is the pool's
 	Limit  int // the most workers in it at once; below 1 is no limit
+	// Pieces, if at least 1, cuts the range into that many pieces, in place of Grain.
+	Pieces int
+	// Align, if above 1, puts every cut inside the range at a multiple of it.
+	Align int
 	// FromFront makes workers take blocks in order from the front, as under a Limit.
 	FromFront bool
 
@@ -25,14 +29,14 @@ type Range struct {
 	// Items does some of the items from lo up to hi: at least one, and then until w
 	// has fired. It returns the first that it has not done. If the loop was started
 	// by On, the calling goroutine owns t.
-	Items func(t *core.Task, lo, hi int, w core.Watch) int
+	Items func(t *sched.Task, lo, hi int, w sched.Watch) int
 	// Piece is called for pieces that the user sees, and cannot be interrupted.
 	Piece func(lo, hi int)
 
-	Func   any                 // the user's function, which names the loop
-	Weight uint64              // if not 0, how many items the indices stand for, with a Grain of 1
-	Stop   *atomic.Bool        // if not nil, setting it and calling Task.Interrupt skips the rest
-	Failed func(*core.Failure) // if not nil, called for each failure of a loop started by On
+	Func   any                  // the user's function, which names the loop
+	Weight uint64               // if not 0, how many items the indices stand for, with a Grain of 1
+	Stop   *atomic.Bool         // if not nil, setting it and calling Task.Interrupt skips the rest
+	Failed func(*sched.Failure) // if not nil, called for each failure of a loop started by On
 }
 
 // Length returns the number of indices.
@@ -55,7 +59,7 @@ type plan struct {
 	size, longer uint64 // each chunk has size items, the first longer one more
 	perUnit      uint64 // chunks
 	units        uint32
-	join         *core.Join // nil while the loop runs in place
+	join         *sched.Join // nil while the loop runs in place
 }
 
 func newPlan(r *Range) plan {
@@ -89,7 +93,7 @@ func (p *plan) stopped() bool {
 // run runs the units from lo to hi, unless the loop stops. Once w has fired it
 // ends with the unit in hand, and returns the next. w must be older than the
 // caller's last look at stopped.
-func (p *plan) run(t *core.Task, lo, hi uint32, w core.Watch) (next uint32) {
+func (p *plan) run(t *sched.Task, lo, hi uint32, w sched.Watch) (next uint32) {
 	if p.Piece != nil && p.Grain >= 1 {
 		for ; lo < hi; lo++ {
 			for c := p.chunk(lo); c < p.chunk(lo+1) && !p.stopped(); c++ {
@@ -117,7 +121,7 @@ func (p *plan) run(t *core.Task, lo, hi uint32, w core.Watch) (next uint32) {
 	}
 }
 
-func (r *Range) call(t *core.Task, lo, hi int, w core.Watch) (next int) {
+func (r *Range) call(t *sched.Task, lo, hi int, w sched.Watch) (next int) {
 	switch {
 	case r.Item != nil:
 		return each(r.Item, lo, hi, w)
@@ -130,7 +134,7 @@ func (r *Range) call(t *core.Task, lo, hi int, w core.Watch) (next int) {
 }
 
 //go:noinline
-func each(item func(int), lo, hi int, w core.Watch) int {
+func each(item func(int), lo, hi int, w sched.Watch) int {
 	for {
 		item(lo)
 		if lo++; lo == hi || w.Fired() {
@@ -141,7 +145,7 @@ func each(item func(int), lo, hi int, w core.Watch) int {
 
 // inPlace runs the loop on the caller for as long as no thief wants work, and
 // returns the first unit that is left.
-func (p *plan) inPlace(t *core.Task) (next uint32) {
+func (p *plan) inPlace(t *sched.Task) (next uint32) {
 	w, block := t.Watch(), p.units
 	if p.Piece != nil {
 		block = 1

@@ -3,7 +3,7 @@ package loop
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/xsync"
 )
 
@@ -17,7 +17,7 @@ const pollEvery = 4
 // A block that has kept a thief waiting is given back after the item in hand. So
 // items that turn out to be slow hide each other for the time of only one.
 type span struct {
-	job  core.Job
+	job  sched.Job
 	loop *loop
 	rest xsync.Uint64 // the unclaimed units: lo<<32 | hi
 	_    cpu.CacheLinePad
@@ -27,7 +27,7 @@ func pack(lo, hi uint32) uint64          { return uint64(lo)<<32 | uint64(hi) }
 func unpack(rest uint64) (lo, hi uint32) { return uint32(rest >> 32), uint32(rest) }
 
 // work runs the units from lo to hi as the span s, less what thieves take.
-func (l *loop) work(t *core.Task, s *span, lo, hi uint32) {
+func (l *loop) work(t *sched.Task, s *span, lo, hi uint32) {
 	defer l.order.deposit(t, lo, &lo)
 	blocks, mark := l.blocks, t.Mark()
 	end := lo + blocks.Size(hi-lo)
@@ -75,13 +75,13 @@ func (s *span) claim(lo uint32, size func(left uint32) uint32) (end uint32, last
 }
 
 // giveBack returns the end of a block to the span.
-func (s *span) giveBack(t *core.Task, lo, end uint32) {
+func (s *span) giveBack(t *sched.Task, lo, end uint32) {
 	for {
 		rest := s.rest.Load()
 		from, hi := unpack(rest)
 		if s.rest.CompareAndSwap(rest, pack(lo, max(hi, end))) {
 			if from == hi {
-				s.loop.offer(t, new(core.Job), s, end-lo)
+				s.loop.offer(t, new(sched.Job), s, end-lo)
 			}
 			return
 		}
@@ -89,7 +89,7 @@ func (s *span) giveBack(t *core.Task, lo, end uint32) {
 }
 
 // Run cuts off the upper half and works on it, after offering the rest again.
-func (s *span) Run(t *core.Task) {
+func (s *span) Run(t *sched.Task) {
 	for l := s.loop; !l.stopped(); {
 		rest := s.rest.Load()
 		lo, hi := unpack(rest)
@@ -99,7 +99,7 @@ func (s *span) Run(t *core.Task) {
 		mid := lo + (hi-lo)/2
 		if s.rest.CompareAndSwap(rest, pack(lo, mid)) {
 			mine := new(struct {
-				again core.Job
+				again sched.Job
 				span
 			})
 			if lo < mid {
@@ -111,5 +111,5 @@ func (s *span) Run(t *core.Task) {
 	}
 }
 
-// Func implements core.Body.
+// Func implements sched.Body.
 func (s *span) Func() any { return s.loop.Func }

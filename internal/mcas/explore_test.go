@@ -10,7 +10,7 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
-	"github.com/filch/filch/internal/explore"
+	"github.com/filch/filch/internal/testing/explore"
 )
 
 // A scenario has three words, which hold the cells 0, 1 and 2 and start at

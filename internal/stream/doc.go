@@ -1,4 +1,4 @@
-// Package stream maps a function over an iterator in parallel, on package core.
+// Package stream maps a function over an iterator in parallel, on package sched.
 //
 // One pass over an iterator is a stage, and three parties meet at its window:
 //

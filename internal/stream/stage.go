@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/filch/filch/internal/core"
-	"github.com/filch/filch/internal/scope"
+	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/scope"
 )
 
 // maxChecked bounds the window in check mode, where each element has a goroutine.
@@ -41,32 +41,32 @@ type stage struct {
 	reader        *reader // nil if the consumer reads
 	upstream      []*stage
 	sourceErr     error
-	sourceFailure *core.Failure
-	breakdown     *core.Failure // if it is broken
+	sourceFailure *sched.Failure
+	breakdown     *sched.Failure // if it is broken
 	_             cpu.CacheLinePad
 
 	Config
-	root     *core.Task // Task, or that of a computation opened for the stage; it is lent
-	share    core.Share
+	root     *sched.Task // Task, or that of a computation opened for the stage; it is lent
+	share    sched.Share
 	scope    scope.Scope // of the function's tasks
 	cause    scope.Cause
 	ctx      context.Context // around the stage
 	endCtx   func()
-	serial   bool          // a job runs when it is offered, and there are no goroutines
-	checking bool          // check mode
-	depth    int           // the number of stages downstream
-	drained  chan struct{} // closed when the stage has stopped and no job is left
-	down     *stage        // the one whose source this is, if any
-	passed   *core.Failure // the last that a stage upstream has raised; its reader's
-	raised   bool          // the consumer has been given a failure of the function
+	serial   bool           // a job runs when it is offered, and there are no goroutines
+	checking bool           // check mode
+	depth    int            // the number of stages downstream
+	drained  chan struct{}  // closed when the stage has stopped and no job is left
+	down     *stage         // the one whose source this is, if any
+	passed   *sched.Failure // the last that a stage upstream has raised; its reader's
+	raised   bool           // the consumer has been given a failure of the function
 
-	why     atomic.Int32                 // it has stopped; written under mu
-	failure atomic.Pointer[core.Failure] // the function's first
-	stuck   atomic.Bool                  // its source has been waited for in vain
-	leaving atomic.Bool                  // the consumer is in close
+	why     atomic.Int32                  // it has stopped; written under mu
+	failure atomic.Pointer[sched.Failure] // the function's first
+	stuck   atomic.Bool                   // its source has been waited for in vain
+	leaving atomic.Bool                   // the consumer is in close
 	_       cpu.CacheLinePad
 
-	join core.SetJoin // counts the jobs, and the stage until it stops
+	join sched.SetJoin // counts the jobs, and the stage until it stops
 }
 
 // open starts the stage, unless it would feed one that has stopped.
@@ -96,7 +96,7 @@ func (s *stage) start() {
 		})
 	} else {
 		var err error
-		if s.root, err = (&core.Entry{Pool: s.Pool, Func: s.Func}).Open(); err != nil {
+		if s.root, err = (&sched.Entry{Pool: s.Pool, Func: s.Func}).Open(); err != nil {
 			panic(err)
 		}
 	}
@@ -135,13 +135,13 @@ func (s *stage) drain() {
 		s.endCtx()
 	}()
 	// The workers have recorded every failure with its element.
-	core.Collect(nil, func(func(*core.Failure)) { s.join.Visit(nil) })
+	sched.Collect(nil, func(func(*sched.Failure)) { s.join.Visit(nil) })
 }
 
 func (s *stage) stopped() reason { return s.why.Load() }
 
 // exhaust records the end of the source.
-func (s *stage) exhaust(failure *core.Failure) {
+func (s *stage) exhaust(failure *sched.Failure) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.exhausted {
@@ -157,7 +157,7 @@ func (s *stage) cancel(cause error) {
 	}
 }
 
-func (s *stage) breakDown(f *core.Failure) {
+func (s *stage) breakDown(f *sched.Failure) {
 	s.mu.Lock()
 	if s.breakdown == nil {
 		s.breakdown = f
@@ -216,7 +216,7 @@ func (s *stage) close() {
 }
 
 // raise continues a failure of the function in the consumer.
-func (s *stage) raise(f *core.Failure) {
+func (s *stage) raise(f *sched.Failure) {
 	if s.Task == nil {
 		s.Leave(f)
 	}
@@ -224,7 +224,7 @@ func (s *stage) raise(f *core.Failure) {
 }
 
 // raiseAsItIs continues a failure of the source, which is not a task.
-func (s *stage) raiseAsItIs(f *core.Failure) {
+func (s *stage) raiseAsItIs(f *sched.Failure) {
 	switch {
 	case s.Task != nil:
 		s.Task.Rethrow(f)
@@ -239,14 +239,14 @@ func (s *stage) raiseAsItIs(f *core.Failure) {
 	panic("the source of a stream panicked in " + string(f.Stack))
 }
 
-// Cancel implements core.Set.
-func (s *stage) Cancel(*core.Failure) {}
+// Cancel implements sched.Set.
+func (s *stage) Cancel(*sched.Failure) {}
 
-// Close implements core.Set. A stage is ended by its Share, not by the implicit sync.
+// Close implements sched.Set. A stage is ended by its Share, not by the implicit sync.
 func (s *stage) Close() {}
 
-// Retired implements core.Set.
-func (s *stage) Retired(*core.Task, bool) {}
+// Retired implements sched.Set.
+func (s *stage) Retired(*sched.Task, bool) {}
 
 // A sleeper is a party that waits for news. Its fields are guarded by the stage's lock.
 type sleeper struct {

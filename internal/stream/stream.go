@@ -5,15 +5,15 @@ import (
 	"iter"
 	"runtime"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A Config describes a stage.
 type Config struct {
-	Task  *core.Task          // the consumer's, or nil
-	Pool  *core.Pool          // for a nil Task
-	Leave func(*core.Failure) // raises a failure of the function, for a nil Task
-	Func  any                 // the user's function, which names the stage
+	Task  *sched.Task          // the consumer's, or nil
+	Pool  *sched.Pool          // for a nil Task
+	Leave func(*sched.Failure) // raises a failure of the function, for a nil Task
+	Func  any                  // the user's function, which names the stage
 
 	Window    int // below 1 is PerWorker for each worker
 	PerWorker int
@@ -27,7 +27,7 @@ type Config struct {
 }
 
 // Run gives yield the result of fn for each element of in.
-func Run[T, U any](c Config, in iter.Seq2[T, error], fn func(*core.Task, T) (U, error), yield func(U, error) bool) {
+func Run[T, U any](c Config, in iter.Seq2[T, error], fn func(*sched.Task, T) (U, error), yield func(U, error) bool) {
 	w := &window[T, U]{fn: fn, yield: yield}
 	if w.Config = c; !w.open() {
 		w.cutOff(downstreamLeft)

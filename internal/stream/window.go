@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/filch/filch/internal/core"
+	"github.com/filch/filch/internal/sched"
 )
 
 // A window is a stage with the elements that have been read and not yet consumed.
@@ -14,7 +14,7 @@ type window[T, U any] struct {
 	unclaimed queue[T, U]
 	results   queue[T, U] // in the source's order, or if Unordered as they finish
 	stage
-	fn    func(*core.Task, T) (U, error)
+	fn    func(*sched.Task, T) (U, error)
 	yield func(U, error) bool
 	_     cpu.CacheLinePad
 
@@ -38,7 +38,7 @@ type element[T, U any] struct {
 	// Its worker's, until done hands them to the consumer.
 	out     U
 	err     error
-	failure *core.Failure
+	failure *sched.Failure
 	done    atomic.Bool
 }
 

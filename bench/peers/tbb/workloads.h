@@ -1,4 +1,4 @@
-// Each workload of internal/workload, serial and with oneTBB.
+// Each workload of internal/testing/workload, serial and with oneTBB.
 #pragma once
 
 #include <tbb/parallel_invoke.h>

@@ -1,4 +1,4 @@
-//! Each workload of internal/workload, serial and with Rayon.
+//! Each workload of internal/testing/workload, serial and with Rayon.
 
 use crate::sha1;
 use rayon::prelude::*;

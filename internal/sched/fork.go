@@ -1,0 +1,234 @@
+package sched
+
+import "github.com/filch/filch/internal/sched/views"
+
+// A Frame is a published child that is waited for by itself. The caller embeds
+// it in the Body that holds the child's function, argument and result.
+type Frame struct {
+	join Join
+	job  Job
+	id   uint64    // counts its uses
+	free *FreeList // where it goes back to, if anywhere
+	next *Frame    // on the free
+}
+
+// Init prepares a zero Frame.
+func (f *Frame) Init(body Body, home *FreeList) {
+	f.job, f.free, f.id = Job{Body: body, Join: &f.join, Weight: 1}, home, 2
+}
+
+// ID tells this use of the Frame from all others. It is at least 2.
+func (f *Frame) ID() uint64 { return f.id }
+
+// A free list holds a worker's spare Frames of one type.
+type FreeList struct {
+	kind  any
+	top   *Frame
+	count int
+}
+
+// maxFreeLists bounds the search in Enter, and maxFree the Frames on a free list.
+const maxFreeLists, maxFree = 16, 4096
+
+// Enter begins a fork on t, which is not lent, and returns the free list for frames of
+// type F. The caller takes its frames, and calls Spawn or Fork at once.
+func Enter[F any](t *Task) *FreeList {
+	w := t.enter()
+	for _, s := range w.freeLists {
+		if _, ok := s.kind.(*F); ok {
+			return s
+		}
+	}
+	s := &FreeList{kind: (*F)(nil)}
+	if len(w.freeLists) < maxFreeLists {
+		w.freeLists = append(w.freeLists, s)
+	} else {
+		w.freeLists[t.seq%maxFreeLists] = s
+	}
+	return s
+}
+
+// Take returns the Body of a spare Frame, or nil.
+func (s *FreeList) Take() Body {
+	f := s.top
+	if f == nil {
+		return nil
+	}
+	s.top, f.next = f.next, nil
+	s.count--
+	return f.job.Body
+}
+
+// Spawn publishes f as a child of t, after Enter.
+func (t *Task) Spawn(f *Frame) {
+	if f.join.state != unused {
+		t.Misused()
+	}
+	f.join.place(t, t.scope)
+	if t.enlist(&f.join); t.comp.runner != nil {
+		t.publish(&f.job)
+		return
+	}
+	t.push(&f.job)
+	t.signal(1)
+}
+
+// Sync waits for the child that f was when its ID was id. If the child failed,
+// Sync raises the failure: through leave if it was a computation of its own.
+// Otherwise the caller takes the result, and calls Release at once.
+func (f *Frame) Sync(id uint64, leave func(*Failure)) {
+	j := &f.join
+	t := j.task
+	if f.id != id || j.state == abandoned {
+		f.stale(id)
+	}
+	if j.state == stray {
+		f.id++
+		j.syncStray(leave)
+		return
+	}
+	if t.Lent() {
+		where := "a loop body of a Future from before the loop"
+		if t.LentToDo() {
+			where = "one of Do's functions of a Future from before the Do"
+		}
+		panic("forkjoin: Sync in " + where + "; only the task that spawned it may sync it")
+	}
+	t.await(j)
+	if t.enter(); f.id != id {
+		t.Misused()
+	}
+	f.id++
+	if j.state != ran {
+		j.Reset()
+	}
+	if failure := t.retire(j, unused); failure != nil {
+		t.leave()
+		t.sweep()
+		t.comp.rethrow(failure)
+	}
+}
+
+func (f *Frame) stale(id uint64) {
+	if f.id == id && f.join.task.worker != nil {
+		panic("forkjoin: Sync of a Future whose spawning task has ended. If it has not, then " + misuse)
+	}
+	panic("forkjoin: Sync of a Future that was already synced, or whose spawning task has ended")
+}
+
+// Release ends a Sync.
+func (f *Frame) Release() {
+	if t := f.join.task; f.join.state != stray {
+		f.recycle()
+		t.Leave()
+	}
+}
+
+// Leave ends a Fork, and puts its frames back on their free list.
+func (t *Task) Leave(frames ...*Frame) {
+	for _, f := range frames {
+		f.recycle()
+	}
+	if t.leave(); t.Views != nil || t.unfolded != nil {
+		t.FoldViews()
+	}
+}
+
+func (f *Frame) recycle() {
+	if s := f.free; s != nil && s.count < maxFree {
+		f.join.task, f.join.scope = nil, nil
+		f.next, s.top = s.top, f
+		s.count++
+	}
+}
+
+// Fork runs frames in parallel, after Enter. It returns, panics or exits only when
+// none is running. Those that are not stolen run in order. If it returns, the
+// caller takes the results, and calls Leave at once.
+func (t *Task) Fork(frames []*Frame) {
+	loan := t.Lender()
+	for i := len(frames) - 1; i >= 0; i-- {
+		j := &frames[i].join
+		if j.state != unused {
+			t.Misused()
+		}
+		t.seq++
+		j.place(t, t.scope)
+		j.seq, j.state, j.inOrder, frames[i].job.Loan = t.seq, pending, true, loan
+		if i > 0 && t.comp.runner == nil {
+			t.push(&frames[i].job)
+		}
+	}
+	started, joined := len(frames), 0
+	defer func() {
+		if joined < len(frames) && !t.comp.workers.Aborted() { // a Goexit
+			failAll(frames[joined:], newGoexit())
+			for _, f := range frames[started:] {
+				f.join.state = ran
+			}
+			t.joinAll(frames, &joined)
+			raise(t.finishAll(frames), false, t.Rethrow)
+		}
+	}()
+	if t.comp.runner != nil {
+		t.leave()
+		t.startAll(frames, &started)
+	} else {
+		frames[0].join.state = running
+		t.signal(len(frames) - 1)
+		t.runOwn(&frames[0].job)
+	}
+	t.joinAll(frames, &joined)
+	if failure := t.finishAll(frames); failure != nil {
+		t.comp.rethrow(failure)
+	}
+}
+
+// finishAll returns the earliest failure of frames. If there is none, t is entered.
+func (t *Task) finishAll(frames []*Frame) (failure *Failure) {
+	t.enter()
+	for _, f := range frames {
+		j := &f.join
+		if j.state != ran {
+			j.Reset()
+		}
+		failure = earlier(failure, j.takeFailure())
+		j.state, j.inOrder, f.job.Loan = unused, false, nil
+	}
+	if failure != nil {
+		t.leave()
+		t.sweep()
+	}
+	return failure
+}
+
+// startAll gives frames to the Runner, in order.
+func (t *Task) startAll(frames []*Frame, started *int) {
+	for i, f := range frames {
+		if i > 0 {
+			f.join.Fail(frames[i-1].join.failure.Load())
+		}
+		*started = i + 1
+		t.comp.start(t, &f.job)
+	}
+}
+
+// joinAll waits for frames in order, from *joined on. After one has failed, those
+// that have not started are skipped.
+func (t *Task) joinAll(frames []*Frame, joined *int) {
+	for ; *joined < len(frames); *joined++ {
+		j := &frames[*joined].join
+		if t.await(j); j.result != nil {
+			t.Views, j.result = views.Concat(t.Views, j.result), nil
+		}
+		if failure := j.failure.Load(); failure != nil {
+			failAll(frames[*joined+1:], failure)
+		}
+	}
+}
+
+func failAll(frames []*Frame, failure *Failure) {
+	for _, f := range frames {
+		f.join.Fail(failure)
+	}
+}

@@ -1,0 +1,144 @@
+package sched
+
+import (
+	"slices"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/filch/filch/internal/sched/grain"
+	"github.com/filch/filch/internal/sched/queue"
+	"github.com/filch/filch/internal/sched/workers"
+	"github.com/filch/filch/internal/sched/workers/budget"
+	"github.com/filch/filch/internal/xsync"
+)
+
+// Settings are a pool's settings, already checked and with defaults filled in.
+type Settings struct {
+	Workers   int // 0 follows GOMAXPROCS
+	Deque     queue.Kind
+	DequeSize int
+	Yield     workers.Yield
+	Spin      int
+	Grain     int // of loops; 0 is automatic
+	Pin       bool
+	Eager     bool   // publish every fork
+	Isolate   bool   // reuse no worker, which would order its tasks for the race detector
+	Seed      uint64 // 0 is random
+	Observer  Observer
+	NewRunner func() Runner // if not nil, called for each computation
+	Details   any           // kept for the maker of the pool
+}
+
+// A Pool is what computations share.
+type Pool struct {
+	set     Settings
+	budget  budget.Pool
+	sites   grain.Sites
+	workers xsync.Pool
+	nobody  worker       // under the roots of computations that no goroutine is inside
+	callers []counters   // of the entering goroutines, by door
+	made    xsync.Uint32 // workers
+
+	mu       xsync.Mutex
+	counters []*counters // counters[0] stands for all callers
+	busy     []bool      // of counters
+}
+
+// Init prepares a zero Pool.
+func (p *Pool) Init(set Settings) {
+	p.budget.Init(set.Workers)
+	p.set, p.callers = set, make([]counters, p.budget.Doors())
+	p.counters, p.busy = []*counters{&p.callers[0]}, []bool{true}
+	p.nobody.account = account{&p.callers[0], set.Observer.Borrow()}
+}
+
+// Settings returns what Init was given.
+func (p *Pool) Settings() *Settings { return &p.set }
+
+// Budget returns the pool's places.
+func (p *Pool) Budget() *budget.Pool { return &p.budget }
+
+// Site returns the site of the function fn, on about that many items.
+func (t *Task) Site(fn any, items uint64) grain.Site { return t.comp.pool.sites.At(fn, items) }
+
+func (p *Pool) newWorker() *worker {
+	if !p.set.Isolate {
+		if w, ok := p.workers.Get().(*worker); ok {
+			return w
+		}
+	}
+	w := new(worker)
+	xsync.Unordered(func() { w.door = int(p.made.Add(1) % uint32(len(p.callers))) })
+	return w
+}
+
+func (p *Pool) recycle(w *worker) {
+	if w.account, w.helping = (account{}), nil; !p.set.Isolate {
+		p.workers.Put(w)
+	}
+}
+
+// counters is a numbered set of counts that one helper at a time borrows.
+type counters struct {
+	id int
+
+	published, steals, failedSteals, yields, parks, overflows xsync.Uint64
+
+	_ cpu.CacheLinePad
+}
+
+// Counters is a reading of one worker's counters.
+type Counters struct {
+	Published, Steals, FailedSteals, Yields, Parks, Overflows uint64
+}
+
+func (c *Counters) add(w *counters) {
+	c.Published += w.published.Load()
+	c.Steals += w.steals.Load()
+	c.FailedSteals += w.failedSteals.Load()
+	c.Yields += w.yields.Load()
+	c.Parks += w.parks.Load()
+	c.Overflows += w.overflows.Load()
+}
+
+// Stats returns the number of computations and each worker's counters.
+func (p *Pool) Stats() (computations uint64, workers []Counters) {
+	size := p.budget.Workers()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	workers = make([]Counters, max(size, len(p.counters)))
+	for i, w := range p.counters {
+		workers[i].add(w)
+	}
+	for i := 1; i < len(p.callers); i++ {
+		workers[0].add(&p.callers[i])
+	}
+	return p.budget.Opened(), workers
+}
+
+// flush moves a privately kept count into a shared counter.
+func flush(count *uint32, into *xsync.Uint64) {
+	if *count != 0 {
+		xsync.Unordered(func() { into.Add(uint64(*count)) })
+		*count = 0
+	}
+}
+
+// hire returns the lowest-numbered counters that are not in use.
+func (p *Pool) hire() *counters {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	id := slices.Index(p.busy, false)
+	if id < 0 {
+		id = len(p.busy)
+		p.counters, p.busy = append(p.counters, &counters{id: id}), append(p.busy, false)
+	}
+	p.busy[id] = true
+	return p.counters[id]
+}
+
+func (p *Pool) discharge(w *counters) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.busy[w.id] = false
+}

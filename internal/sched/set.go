@@ -1,0 +1,167 @@
+package sched
+
+import (
+	"slices"
+
+	"github.com/filch/filch/internal/sched/scope"
+)
+
+// A Set is the owner of a Join of many jobs, to which its jobs may add. The Join's
+// latch counts each job, and the spawner until Close.
+type Set interface {
+	// Cancel is called after each failure of the Join.
+	Cancel(*Failure)
+	// Close gives up the spawner's count, unless that has been done.
+	Close()
+	// Retired is called when the spawner has synced the Join, perhaps implicitly.
+	Retired(t *Task, implicit bool)
+}
+
+// A SetJoin is a Join with room for what a Set needs.
+type SetJoin struct {
+	Join
+	more more
+}
+
+// An Origin is what a Join has to know of its spawner.
+type Origin struct {
+	task   *Task
+	depth  int
+	worker *worker
+	// Level names the task that the Task stood for, among all that it ever does.
+	Level uint64
+}
+
+// Origin returns t as it is now. t may be lent.
+func (t *Task) Origin() Origin {
+	if t.loan != nil {
+		return Origin{t, t.depth + 1, nil, t.level.id}
+	}
+	return Origin{t, t.depth, t.worker, t.level.id}
+}
+
+// Task returns the spawner.
+func (o Origin) Task() *Task { return o.task }
+
+// Init makes j a child of from, whose jobs run in the scope s.
+func (j *SetJoin) Init(from Origin, s *scope.Scope, set Set) {
+	j.more.set, j.more.worker, j.more.level, j.Join.more = set, from.worker, from.Level, &j.more
+	j.task, j.depth, j.scope = from.task, from.depth, s
+}
+
+// Enlist makes the implicit sync of t, which may be lent, cover j.
+func (t *Task) Enlist(j *Join) {
+	if l := t.loan; l != nil {
+		l.host(j)
+		return
+	}
+	t.enter()
+	t.tidy()
+	t.enlist(j)
+	t.leave()
+}
+
+// HasSets reports whether the task may have a Set pending.
+func (t *Task) HasSets() bool { return t.level.sets > 0 || t.loan != nil }
+
+// tidy retires the task's Sets that others have synced. After each look it skips
+// as many calls as it has left children, to keep the cost constant.
+func (t *Task) tidy() {
+	if t.level.skips--; t.level.skips >= 0 || t.level.sets == 0 {
+		t.level.skips = max(t.level.skips, 0)
+		return
+	}
+	t.level.skips = 0
+	for j := t.newest; j != nil && j.seq > t.level.mark; {
+		older := j.older
+		if j.set() != nil && j.more.synced.Load() {
+			t.retire(j, unused)
+		} else {
+			t.level.skips++
+		}
+		j = older
+	}
+}
+
+// Sync waits for the enlisted j, which t made at this level, and returns its failure.
+func (t *Task) Sync(j *Join) *Failure { return t.sync(j, unused) }
+
+// Together calls fn, which offers the jobs of j and does some of the work itself,
+// and then waits for them. It raises their earliest failure. j is not enlisted.
+func (t *Task) Together(j *Join, fn func(*Task)) {
+	t.enter()
+	t.seq++
+	j.seq, j.state = t.seq, pending
+	t.leave()
+	returned := false
+	defer func() {
+		j.Done()
+		defer func() { raise(j.takeFailure(), returned, t.Rethrow) }()
+		ended := returned
+		returned = false
+		t.comp.insist(func() { t.await(j) })
+		returned = ended
+	}()
+	t.Call(j.scope, fn, j.Fail)
+	returned = true
+}
+
+// Offer publishes a job of a Set, already counted, on t. t may be lent.
+func (t *Task) Offer(job *Job) {
+	if l := t.loan; l != nil {
+		l.forked()
+		job.Inject()
+		return
+	}
+	t.enter()
+	t.publish(job)
+}
+
+// Withdraw takes back and drops the jobs of j that t has offered since mark.
+func (t *Task) Withdraw(j *Join, mark uint64) {
+	for job := t.take(mark); job != nil; job = t.take(mark) {
+		if job.Join != j {
+			t.comp.inject(job)
+			continue
+		}
+		j.Done()
+		t.entered().gauge.TookBack()
+		return
+	}
+}
+
+// extract moves the jobs of j from t's deque to the injector, where a child of j's
+// spawner can get at them without running the jobs in between.
+func (t *Task) extract(j *Join) {
+	if j.more.worker != t.worker || j.Finished() {
+		return
+	}
+	var others []*Job
+	for job := t.take(j.seq); job != nil; job = t.take(j.seq) {
+		if job.Join == j {
+			t.comp.inject(job)
+		} else {
+			others = append(others, job)
+		}
+	}
+	t.enter()
+	for _, job := range slices.Backward(others) {
+		t.pushBack(job)
+	}
+	if t.leave(); len(others) > 0 {
+		t.comp.workers.Signal()
+	}
+}
+
+// Help runs one injected job of j, if there is one. t is the caller's Task, or nil.
+func (j *Join) Help(t *Task) bool {
+	if !j.Posted() {
+		return false
+	}
+	c := j.task.comp
+	job := c.takeInjected(j)
+	if job != nil {
+		c.visit(t, func(_ *Task, by account) { c.execute(job, by, false) })
+	}
+	return job != nil
+}
