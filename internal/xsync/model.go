@@ -84,6 +84,8 @@ type Machine interface {
 	Pause(d time.Duration)
 	// CPUs returns the number of processors.
 	CPUs() int
+	// MaxProcs returns the program's GOMAXPROCS.
+	MaxProcs() int
 }
 
 var scheduler atomic.Pointer[Scheduler]
@@ -120,6 +122,14 @@ func CPUs() int {
 		return m.CPUs()
 	}
 	return runtime.NumCPU()
+}
+
+// MaxProcs returns GOMAXPROCS. Reading it takes the global lock of Go's scheduler.
+func MaxProcs() int {
+	if m, ok := controller().(Machine); ok {
+		return m.MaxProcs()
+	}
+	return runtime.GOMAXPROCS(0)
 }
 
 // YieldModelCPU stands in for a yield to the kernel if a Scheduler controls the

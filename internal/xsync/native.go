@@ -40,6 +40,9 @@ func Exploring() bool { return false }
 // CPUs returns the number of processors that the process may use.
 func CPUs() int { return runtime.NumCPU() }
 
+// MaxProcs returns GOMAXPROCS. Reading it takes the global lock of Go's scheduler.
+func MaxProcs() int { return runtime.GOMAXPROCS(0) }
+
 // YieldModelCPU stands in for a yield to the kernel under the tag modelcheck,
 // and reports whether it did.
 func YieldModelCPU() bool { return false }

@@ -140,6 +140,13 @@ func (s *simulation) lockGlobal() {
 	s.globalLock.freeAt = t.clock
 }
 
+// MaxProcs implements [xsync.Machine].
+func (s *simulation) MaxProcs() int {
+	s.turn()
+	s.lockGlobal()
+	return s.Threads
+}
+
 // offerWork has the current thread wake another, unless one is searching already.
 // So threads wake one at a time, each when the last has found work.
 func (s *simulation) offerWork() {

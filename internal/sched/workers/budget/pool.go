@@ -7,7 +7,6 @@ package budget
 
 import (
 	"container/list"
-	"runtime"
 	_ "sync/atomic" // see package xsync
 	"time"
 
@@ -57,7 +56,7 @@ func (p *Pool) Init(workers int) {
 func (p *Pool) Workers() int {
 	n := p.fixed
 	if n == 0 {
-		n = runtime.GOMAXPROCS(0)
+		n = xsync.MaxProcs()
 	}
 	if int(p.size.Load()) != n {
 		p.size.Store(int32(n))
