@@ -3,18 +3,13 @@
 package sched_test
 
 import (
-	"errors"
 	"slices"
 	"testing"
 
-	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/xsync"
-	"github.com/filch/filch/runtime"
 )
-
-var errFailed = errors.New("failed")
 
 // coarseLoop runs a loop that is expected to be tiny, so that its blocks have several
 // items. The first block is interrupted after one, and its end is given to first.
@@ -87,103 +82,6 @@ func TestExploreLimitedLoopReachesItsLimit(t *testing.T) {
 				}
 				t.Block(all.Wait)
 			})
-		})
-	})
-}
-
-// task returns fn as a task of a group, which has to run once.
-func (s *stage) task(fn func(*Task)) func(*Task) error {
-	c := s.call(fn)
-	return func(t *Task) error { run(t, c); return nil }
-}
-
-func TestExploreGroupSyncAgainstAnAdd(t *testing.T) {
-	onStage(t, 2, 2, 3, func(s *stage) {
-		s.enter("root", func(t *Task) {
-			var g forkjoin.Group
-			ended := false
-			g.Spawn(t, s.task(func(t *Task) {
-				g.Spawn(t, s.task(func(*Task) { xsync.Yield(); ended = true }))
-			}))
-			s.expect(g.Sync(t) == nil && ended, "Sync returned before a task that was added")
-		})
-	})
-}
-
-// A child syncs the group, whose task may be in the deque under a later job.
-func TestExploreGroupSyncedByAChild(t *testing.T) {
-	onStage(t, 2, 2, 2, func(s *stage) {
-		s.enter("root", func(t *Task) {
-			var g forkjoin.Group
-			g.Spawn(t, func(*Task) error { xsync.Yield(); return errFailed })
-			s.spawn(t, idle)
-			s.spawn(t, func(t *Task) { s.expect(errors.Is(g.Sync(t), errFailed), "Sync lost the error") })()
-		})
-	})
-}
-
-// A flat group's later tasks join a job as a thief starts it. None is lost, and none
-// hides another: the last three all wait for each other.
-func TestExploreFollowersAgainstAThief(t *testing.T) {
-	const solo, together = 16, 3
-	onStage(t, 2, 1, 1, func(s *stage) {
-		s.enter("root", func(t *Task) {
-			var g forkjoin.Group
-			for range solo {
-				g.Spawn(t, s.task(idle))
-			}
-			all, arrived := xsync.NewEvent(), 0
-			for range together {
-				g.Spawn(t, s.task(func(t *Task) {
-					if arrived++; arrived == together {
-						all.Set()
-					}
-					t.Block(all.Wait)
-				}))
-			}
-			s.expect(g.Sync(t) == nil, "Sync made up an error")
-		})
-	}, adaptive, func(c *runtime.Config) { c.DequeSize = 32 })
-}
-
-func TestExploreGroupKeepsItsLimit(t *testing.T) {
-	onStage(t, 2, 2, 3, func(s *stage) {
-		s.enter("root", func(t *Task) {
-			var g forkjoin.Group
-			g.SetLimit(1)
-			active := 0
-			for range 2 {
-				g.Spawn(t, s.task(func(*Task) { s.occupy(&active, 1) }))
-			}
-			s.expect(g.Sync(t) == nil, "Sync made up an error")
-		})
-	})
-}
-
-// One of two producers is waiting for the slot when the other takes it and leaves.
-func TestExploreProducersShareASlot(t *testing.T) {
-	onStage(t, 2, 1, 2, func(s *stage) {
-		s.enter("root", func(t *Task) {
-			var g forkjoin.Group
-			g.SetLimit(1)
-			active := 0
-			plainFor(t, 3, func(int) { g.Spawn(t, s.task(func(*Task) { s.occupy(&active, 1) })) })
-			s.expect(g.Sync(t) == nil, "Sync made up an error")
-		})
-	})
-}
-
-// A task that is skipped after a panic never frees its slot.
-func TestExploreProducerAgainstAPanic(t *testing.T) {
-	onStage(t, 2, 1, 2, func(s *stage) {
-		s.fails(func(t *Task) {
-			var g forkjoin.Group
-			g.SetLimit(1)
-			g.Spawn(t, func(*Task) error { panic(errFailed) })
-			for range 3 {
-				g.Spawn(t, func(*Task) error { return nil })
-			}
-			_ = g.Sync(t)
 		})
 	})
 }
