@@ -1,17 +1,10 @@
 package parfor
 
 import (
-	"cmp"
-	"context"
-	"errors"
-	"slices"
-	"sync"
-	"sync/atomic"
-
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/progress"
 	"github.com/filch/filch/internal/sched"
-	"github.com/filch/filch/internal/sched/scope"
 )
 
 // ForErr is like [For], but starts no more items once one has returned an error
@@ -23,20 +16,30 @@ func ForErr(t *forkjoin.Task, lo, hi int, body func(i int) error, opts ...Option
 
 // forErr is ForErr on behalf of the user's function fn.
 func forErr(fn any, t *forkjoin.Task, lo, hi int, body func(i int) error, s settings) error {
-	v := &verdict{keepGoing: s.keepGoing, around: (*sched.Task)(t).Scope(), ctx: s.ctx}
-	run(t, &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: fn, Stop: &v.stop,
-		Items: func(_ *sched.Task, lo, hi int, w sched.Watch) int {
-			for {
-				if err := v.cancelled(); err != nil {
-					v.end(w, err)
-				} else if err := body(lo); err != nil {
-					v.failed(w, lo, err)
-				}
-				if lo++; lo == hi || w.Fired() {
-					return lo
-				}
+	v := newVerdict(t, &s)
+	r := loop.Range{Lo: lo, Hi: hi, Func: fn, Stop: &v.stop}
+	r.Items = func(_ *sched.Task, lo, hi int, w sched.Watch) int {
+		for {
+			if err := v.cancelled(); err != nil {
+				v.skipped(w, err)
+			} else if err := body(lo); err != nil {
+				v.failed(w, lo, err)
 			}
-		}})
+			if lo++; lo == hi || w.Fired() {
+				return lo
+			}
+		}
+	}
+	if s.fill(&r); s.progress == nil {
+		run(t, &r)
+		return v.result()
+	}
+	counted := r
+	s.reporting(fn, t, length(lo, hi), func(t *forkjoin.Task, p *progress.Reporter) {
+		v.progress = p
+		count(&counted, p)
+		run(t, &counted)
+	})
 	return v.result()
 }
 
@@ -62,8 +65,6 @@ func MapErr[T, U any](t *forkjoin.Task, xs []T, fn func(T) (U, error), opts ...O
 	return results, err
 }
 
-var errExited = errors.New("parfor: an item called runtime.Goexit")
-
 // ForTask is [ForErr] with a task for each call of body, which should use that one
 // and not t. Forks on it are at their cheapest, and end before the item does.
 // Reducers work, in index order.
@@ -73,16 +74,13 @@ var errExited = errors.New("parfor: an item called runtime.Goexit")
 // stop. It also ends when ForTask returns.
 func ForTask(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, i int) error, opts ...Option) error {
 	s := settingsOf(opts, mayFail)
-	v := &verdict{keepGoing: s.keepGoing, around: (*sched.Task)(t).Scope(), ctx: s.ctx}
-	if hi <= lo {
-		return v.result()
-	}
-	r := &loop.Range{Lo: lo, Hi: hi, Grain: s.grain, Limit: s.limit, Func: body, Stop: &v.stop}
+	v := newVerdict(t, &s)
+	r := &loop.Range{Lo: lo, Hi: hi, Func: body}
 	r.Items = func(t *sched.Task, lo, hi int, w sched.Watch) int {
 		for {
 			mark := t.Mark()
 			if err := v.inner.Err(); err != nil {
-				v.end(w, err)
+				v.skipped(w, err)
 			} else if err := body((*forkjoin.Task)(t), lo); err != nil {
 				v.failed(w, lo, err)
 			}
@@ -94,96 +92,13 @@ func ForTask(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, i int) er
 			}
 		}
 	}
-	r.Failed = func(f *sched.Failure) {
-		if f.Goexit {
-			v.cancel(errExited)
-		} else {
-			v.cancel(panicError(f))
+	s.fill(r)
+	v.withTasks(body, t, length(lo, hi), &s, func(t *sched.Task) {
+		if lo < hi {
+			r.Stop, r.Failed = &v.stop, v.panicked
+			count(r, v.progress)
+			loop.On(t, r)
 		}
-	}
-	lendFor(body, r.Length(), t, func(own *forkjoin.Task) {
-		t := (*sched.Task)(own)
-		outer := t.Scope()
-		if s.ctx != nil {
-			var stop func()
-			outer, stop = scope.With(outer, s.ctx)
-			defer stop()
-		}
-		v.inner = new(scope.Scope)
-		v.inner.Init(outer, &v.cause, nil)
-		defer v.inner.End()
-		t.Call(v.inner, func(t *sched.Task) { loop.On(t, r) }, nil)
 	})
 	return v.result()
-}
-
-// A verdict collects the errors of a loop.
-type verdict struct {
-	around    *scope.Scope
-	ctx       context.Context // of the option, or nil
-	keepGoing bool
-	stop      atomic.Bool
-	first     error // written by whoever sets stop
-
-	// Of ForTask.
-	inner *scope.Scope
-	cause scope.Cause
-
-	mu   sync.Mutex
-	kept []keptError
-}
-
-type keptError struct {
-	index int
-	err   error
-}
-
-// cancelled returns the error of either context.
-func (v *verdict) cancelled() error {
-	if err := v.around.Err(); err != nil || v.ctx == nil {
-		return err
-	}
-	return v.ctx.Err()
-}
-
-// failed records the error of item i.
-func (v *verdict) failed(w sched.Watch, i int, err error) {
-	if !v.keepGoing {
-		v.end(w, err)
-		return
-	}
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	v.kept = append(v.kept, keptError{i, err})
-}
-
-// end stops the loop with err, unless it has stopped.
-func (v *verdict) end(w sched.Watch, err error) {
-	first := v.stop.CompareAndSwap(false, true)
-	if w.Interrupt(); first {
-		v.first = err
-		v.cancel(err)
-	}
-}
-
-func (v *verdict) cancel(cause error) {
-	if v.inner != nil && v.cause.Set(cause) {
-		v.inner.Stop()
-	}
-}
-
-func (v *verdict) result() error {
-	err := v.first
-	if err == nil {
-		err = v.cancelled()
-	}
-	if len(v.kept) == 0 {
-		return err
-	}
-	slices.SortFunc(v.kept, func(a, b keptError) int { return cmp.Compare(a.index, b.index) })
-	errs := make([]error, 0, len(v.kept)+1)
-	for _, k := range v.kept {
-		errs = append(errs, k.err)
-	}
-	return errors.Join(append(errs, err)...)
 }
