@@ -32,8 +32,14 @@ const roleVariable = "FILCH_BENCH_ROLE"
 const (
 	roleContender = "contender"
 	roleInOneRun  = "contender-in-one-run" // all the calls of a sample share a computation
+	roleWarm      = "contender-warm"       // each sample has a lead-in
 	roleBusy      = "busy"                 // uses a processor and nothing else
 )
+
+// leadIn is how long a warm contender runs before it is timed, unless a call takes
+// longer than longCall. The kernel needs a few milliseconds to give each thread of a
+// process that has slept a core of its own.
+const leadIn, longCall = 5 * time.Millisecond, 50 * time.Millisecond
 
 // A reply describes all the calls of one sample together.
 type reply struct {
@@ -96,6 +102,7 @@ func serveChild(role string, args []string, in io.Reader, out io.Writer) error {
 		} else {
 			err = sample(nil, calls)
 		}
+		j.warm = role == roleWarm && r.Wall < longCall.Seconds()*float64(calls)
 		if err != nil {
 			return err
 		}
@@ -116,6 +123,9 @@ func (j *job) sample(t *forkjoin.Task, version string, calls int) (reply, error)
 		call = func() uint64 { return forkjoin.Run(run, j) }
 	}
 
+	for start := time.Now(); j.warm && time.Since(start) < leadIn; {
+		call()
+	}
 	before := filchruntime.Default().Stats()
 	cpu, start := cpuTime(), time.Now()
 	result := call()

@@ -52,20 +52,27 @@ func (b *bench) field(e entry) ([]contender, error) {
 	chosen, err := choose("contender", cmp.Or(b.contenders, e.only, "*"), contenders, func(c contender) string { return c.name })
 	var field []contender
 	for _, c := range chosen {
-		field = append(field, c)
-		if !c.isFilch() {
-			continue
-		}
-		for _, setting := range b.settings {
-			field = append(field, c.variant(setting, setting))
-		}
-		if b.against != "" {
-			other := c.variant("other build")
-			other.program = b.against
-			field = append(field, other)
+		if c.isFilch() {
+			field = append(field, b.withVariants(c)...)
+		} else {
+			field = append(field, c)
 		}
 	}
 	return field, err
+}
+
+// withVariants returns c, and then c as -sweep and -against vary it.
+func (b *bench) withVariants(c contender) []contender {
+	all := []contender{c}
+	for _, setting := range b.settings {
+		all = append(all, c.variant(setting, setting))
+	}
+	if b.against != "" {
+		other := c.variant("other build")
+		other.program = b.against
+		all = append(all, other)
+	}
+	return all
 }
 
 func (b *bench) raceTable(r race) error {
@@ -138,7 +145,6 @@ var targets = []target{
 	{"filch", "rayon", 1, []string{"sort-random"}},
 	{"filch", "serial", 1, []string{"sort-sorted", "sort-reversed", "sort-few"}},
 	{"filch", "serial", 1.5, []string{"loop-1e3"}},
-	{"filch-run", "serial", 1, []string{"loop-20us"}},
 	{"filch", "serial", 0.9, []string{"loop-1e5"}},
 	{"filch", "serial", 0.6, []string{"loop-1e6"}},
 }

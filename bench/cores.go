@@ -23,7 +23,7 @@ func (b *bench) cores() error {
 		}
 		base := r.find("serial")
 		if base == nil {
-			return fmt.Errorf("%s, serial: %s", e.name, r.results[0].skipped)
+			return skipError(e, r.results[0])
 		}
 		row := []string{e.title, formatSeconds(base.wall())}
 		for _, res := range r.results[1:] {

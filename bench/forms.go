@@ -3,6 +3,8 @@ package main
 import (
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/parfor"
 )
@@ -151,4 +153,39 @@ func byFlatGroup(t *forkjoin.Task, p part) error {
 		g.Spawn(t, func(*forkjoin.Task) error { p.leaf(i); return nil })
 	}
 	return g.Sync(t)
+}
+
+func byErrgroup(p part) error {
+	if p.single() {
+		return nil
+	}
+	left, right := p.halves()
+	var g errgroup.Group
+	g.Go(func() error { return byErrgroup(left) })
+	err := byErrgroup(right)
+	if failed := g.Wait(); failed != nil {
+		return failed
+	}
+	return err
+}
+
+func byFlatGoroutines(p part) (n int) {
+	var wg sync.WaitGroup
+	results := make([]int, p.hi)
+	for i := range results {
+		wg.Go(func() { p.leaf(i); results[i] = 1 })
+	}
+	wg.Wait()
+	for _, r := range results {
+		n += r
+	}
+	return n
+}
+
+func byFlatErrgroup(p part) error {
+	var g errgroup.Group
+	for i := range p.hi {
+		g.Go(func() error { p.leaf(i); return nil })
+	}
+	return g.Wait()
 }

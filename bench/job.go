@@ -57,6 +57,7 @@ type problem struct {
 type job struct {
 	problem
 	input any
+	warm  bool // the next sample has a lead-in
 
 	// reset restores the input before a sample.
 	reset func()

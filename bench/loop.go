@@ -38,6 +38,9 @@ var loopKind = &kind{
 		filch: inPlace(func(t *forkjoin.Task, x []float64, _ int) {
 			parfor.Range(t, 0, len(x), func(lo, hi int) { relax(x[lo:hi]) })
 		}),
+		limitOf8: inPlace(func(t *forkjoin.Task, x []float64, _ int) {
+			parfor.Range(t, 0, len(x), func(lo, hi int) { relax(x[lo:hi]) }, parfor.Limit(8))
+		}),
 		forEach: inPlace(func(t *forkjoin.Task, x []float64, _ int) {
 			parfor.For(t, 0, len(x), func(i int) { x[i] = x[i]*0.5 + 1 })
 		}),

@@ -1,9 +1,10 @@
-// Bench races Filch against serial Go, goroutines, errgroup, conc, Rayon and
-// oneTBB. It checks every answer, prints Markdown tables and draws a chart.
+// Bench races Filch against serial Go, goroutines, errgroup, conc, Rayon,
+// oneTBB and OpenMP. It checks every answer, prints Markdown tables and draws a chart.
 //
 //	go run -C bench .                                   # everything
 //	go run -C bench . -w fib -c 'serial,filch*,rayon'   # a few seconds
 //	go run -C bench . -w 'uts-t?' -c filch -sweep FORKJOIN_SPIN=1,10,100
+//	go run -C bench . -mode kernels -w 'blur-*'
 //	go run -C bench . -mode shared
 //
 // The flag -h lists the modes, workloads and contenders. The peers are built
@@ -31,10 +32,12 @@ import (
 type bench struct {
 	mode       mode
 	entries    []entry
+	trials     []trial
 	contenders string   // patterns; empty leaves the choice to each entry
 	settings   []string // NAME=value, each making a variant of Filch
 	against    string
 	rounds     int
+	budget     time.Duration // if not 0, a race starts no round after so long
 	sampleTime time.Duration
 	limits     limits
 	chartFile  string
@@ -49,6 +52,9 @@ type mode struct {
 	workloads  string // empty means the standard ones
 	sweep      string
 	sampleTime time.Duration
+
+	trials func() []trial // if set, -w chooses among these
+	budget time.Duration  // of each
 }
 
 const (
@@ -61,11 +67,13 @@ const (
 
 var modes = []mode{
 	{name: "compare", help: "every contender on every workload", run: (*bench).compare},
+	{name: "kernels", help: "programs that call loops again and again, against hand-written loops and OpenMP", run: (*bench).kernels, sampleTime: trialSample, trials: kernelTrials, budget: kernelBudget},
+	{name: "loops", help: "short, nested, limited and crowded loops, each against its target", run: (*bench).loops, sampleTime: trialSample, trials: loopTrials, budget: loopBudget},
 	{name: "shapes", help: "the same work in each way that it can be written", run: (*bench).shapes, workloads: "shapes-*"},
 	{name: "small", help: "small computations, entered again and again", run: (*bench).small, workloads: "small-*"},
-	{"shared", "too many workers, busy neighbours and two copies, for each way to yield", (*bench).shared, sharedWorkloads, "FORKJOIN_YIELD=auto,go,os,none", sharedSample},
-	{"spin", "the same, for several amounts of spinning", (*bench).shared, sharedWorkloads, "FORKJOIN_SPIN=1,16,256,4096", sharedSample},
-	{"deque-size", "the same, for several sizes of deque", (*bench).shared, sharedWorkloads, "FORKJOIN_DEQUE_SIZE=16,256,4096,32768", sharedSample},
+	{name: "shared", help: "too many workers, busy neighbours and two copies, for each way to yield", run: (*bench).shared, workloads: sharedWorkloads, sweep: "FORKJOIN_YIELD=auto,go,os,none", sampleTime: sharedSample},
+	{name: "spin", help: "the same, for several amounts of spinning", run: (*bench).shared, workloads: sharedWorkloads, sweep: "FORKJOIN_SPIN=1,16,256,4096", sampleTime: sharedSample},
+	{name: "deque-size", help: "the same, for several sizes of deque", run: (*bench).shared, workloads: sharedWorkloads, sweep: "FORKJOIN_DEQUE_SIZE=16,256,4096,32768", sampleTime: sharedSample},
 	{name: "scale", help: "time and memory on about ten times the problem", run: (*bench).scale, workloads: "fib,nqueens,skynet,tree-cut,matmul-512,sort-1e6,loop-1e6"},
 	{name: "cores", help: "speed-up on 1, 2, 4 and so on up to all the processors", run: (*bench).cores, workloads: coresWorkloads},
 	{name: "steals", help: "published tasks and steals per fork at 2, 16 and 64 workers", run: (*bench).steals, workloads: forkWorkloads},
@@ -104,7 +112,11 @@ func run(args []string, out io.Writer) error {
 	if b.self, err = os.Executable(); err != nil {
 		return err
 	}
-	b.printf("%s Rounds: %d, interleaved. Medians are of one call, and a spread is half the range.\n\n", machine(), b.rounds)
+	rounds := fmt.Sprint(b.rounds)
+	if b.budget > 0 {
+		rounds = fmt.Sprint(leastRounds, " to ", b.rounds)
+	}
+	b.printf("%s Rounds: %s, interleaved. Medians are of one call, and a spread is half the range.\n\n", machine(), rounds)
 	if err := b.mode.run(b); err != nil {
 		return err
 	}
@@ -120,9 +132,9 @@ func (b *bench) parse(args []string) error {
 	sweep := flags.String("sweep", "", "also run Filch with each value of a variable: `NAME=a,b,c`")
 	gigabytes := flags.Float64("memory", 8, "stop a contender above this many `gigabytes` (Linux)")
 	flags.StringVar(&b.contenders, "c", "", "`contenders` in the modes compare and shapes, written as for -w")
-	flags.StringVar(&b.against, "against", "", "in compare mode, also run the Filch of another build of this `program`")
-	flags.IntVar(&b.rounds, "rounds", 5, "samples of each contender")
-	flags.DurationVar(&b.sampleTime, "sample", 0, "repeat a quick call for about this long (default 50ms, or 250ms on a shared machine)")
+	flags.StringVar(&b.against, "against", "", "in the modes compare, kernels and loops, also run the Filch of another build of this `program`")
+	flags.IntVar(&b.rounds, "rounds", 5, "samples of each contender; unless this is given, kernels and loops take as many as they have time for")
+	flags.DurationVar(&b.sampleTime, "sample", 0, "repeat a quick call for about this long (default 50ms; 4ms for kernels and loops; 250ms on a shared machine)")
 	flags.DurationVar(&b.limits.time, "timeout", 2*time.Minute, "stop a contender whose sample takes this long")
 	flags.StringVar(&b.chartFile, "svg", "chart.svg", "the `file` for compare mode's chart, or empty for none")
 	if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
@@ -158,13 +170,22 @@ func (b *bench) parse(args []string) error {
 		}
 	}
 
+	var err error
+	if b.mode.trials != nil {
+		roundsGiven := false
+		flags.Visit(func(f *flag.Flag) { roundsGiven = roundsGiven || f.Name == "rounds" })
+		if !roundsGiven {
+			b.rounds, b.budget = trialRounds, b.mode.budget
+		}
+		b.trials, err = choose("row", cmp.Or(*workloads, "*"), b.mode.trials(), func(t trial) string { return t.name })
+		return err
+	}
 	patterns := cmp.Or(*workloads, b.mode.workloads, entryNames(standard, ","))
 	if *withT3L && b.mode.name == "scale" {
 		patterns += ",uts-t3" // whose larger size is T3L
 	} else if *withT3L {
 		patterns += "," + t3l.name
 	}
-	var err error
 	b.entries, err = choose("workload", patterns, catalogue, func(e entry) string { return e.name })
 	return err
 }
@@ -208,6 +229,15 @@ func (b *bench) help(flags *flag.FlagSet) {
 	}
 	b.printf("\nWorkloads:\n  %s\n\nWorkloads that run only when named:\n  %s\n",
 		entryNames(standard, " "), entryNames(catalogue[len(standard):], " "))
+	for _, m := range modes {
+		if m.trials != nil {
+			b.printf("\nRows of the mode %s:\n ", m.name)
+			for _, t := range m.trials() {
+				b.printf(" %s", t.name)
+			}
+			b.printf("\n")
+		}
+	}
 }
 
 func machine() string {

@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"time"
 )
 
 // A race is the results of several contenders on one workload.
@@ -21,6 +22,9 @@ const (
 	slowSeconds = 0.4
 	slowSamples = 2
 )
+
+// leastRounds are run whatever the budget.
+const leastRounds = 3
 
 // A result is what one contender did in a race.
 type result struct {
@@ -42,6 +46,11 @@ func (r race) find(name string) *result {
 		}
 	}
 	return nil
+}
+
+// skipError is for a contender without which a table makes no sense.
+func skipError(e entry, res *result) error {
+	return fmt.Errorf("%s, %s: %s", e.name, res.name, res.skipped)
 }
 
 // quantile interpolates between the samples, ordered by a figure.
@@ -96,7 +105,11 @@ func (b *bench) race(e entry, field []contender) (race, error) {
 			return r, err
 		}
 	}
+	start := time.Now()
 	for round := range b.rounds {
+		if b.budget > 0 && round >= leastRounds && time.Since(start) > b.budget {
+			break
+		}
 		for i := range r.results {
 			res := r.results[(i+round)%len(r.results)]
 			if res.skipped != "" || res.slow && len(res.samples) >= slowSamples {
@@ -132,6 +145,8 @@ func (b *bench) warmUp(res *result, e entry, want uint64) error {
 	}
 	if res.inOneRun {
 		role = roleInOneRun
+	} else if b.trials != nil {
+		role = roleWarm
 	}
 	if res.cutoff != nil {
 		e.cutoff = *res.cutoff

@@ -14,7 +14,7 @@ import (
 	"time"
 )
 
-//go:embed peers/rayon/Cargo.toml peers/rayon/src peers/tbb
+//go:embed peers/rayon/Cargo.toml peers/rayon/src peers/tbb peers/openmp
 var peerSources embed.FS
 
 // A peer is a program in another language, with a serial and a parallel version.
@@ -57,6 +57,18 @@ var tbb = &peer{
 		return strings.NewReplacer(" . ", ".", `"`, "").Replace(lastLine(source, "g++", "-E", "-P", "-x", "c++", "-"))
 	},
 	build:  []string{"g++", "-std=c++20", "-O3", "-DNDEBUG", "-pthread", "-o", "peer", "main.cpp", "-ltbb"},
+	output: "peer",
+}
+
+// Go's compiler does not vectorise, and a vectorised loop would be a much shorter one.
+var openMP = &peer{
+	folder:  "openmp",
+	install: "apt-get install gcc",
+	probe: func() string {
+		const source = "#include <omp.h>\nOpenMP _OPENMP with cc __VERSION__"
+		return strings.ReplaceAll(lastLine(source, "cc", "-fopenmp", "-E", "-P", "-x", "c", "-"), `"`, "")
+	},
+	build:  []string{"cc", "-O2", "-fno-tree-vectorize", "-ffp-contract=off", "-fopenmp", "-o", "peer", "main.c", "-lm"},
 	output: "peer",
 }
 

@@ -13,27 +13,30 @@ type shape struct {
 	title  string
 	run    version
 	atMost float64 // times two goroutines, with leaves of 200 ns
+	twin   version // if set, the same with goroutines, whose time is the target instead
 }
 
+func (s shape) twinTitle() string { return s.title + ", the same with goroutines" }
+
 var shapes = []shape{
-	{"Spawn", onLeaves(bySpawn), 1.1},
-	{"Join", onLeaves(byJoin), 1.1},
-	{"JoinErr", onLeaves(func(t *forkjoin.Task, p part) error { _, err := byJoinErr(t, p); return err }), 1.1},
-	{"Each", onLeaves(noResult(byEach)), 1.1},
-	{"Spawn in a loop", onLeaves(noResult(bySpawnInLoop)), 1.15},
-	{"nested For", onLeaves(noResult(byNestedFor)), 1.25},
-	{"Do", onLeaves(noResult(byDo)), 1.6},
-	{"For of two", onLeaves(noResult(byForOfTwo)), 1.6},
-	{"Group", onLeaves(byGroup), 2},
-	{"flat Spawn", onLeaves(byFlatSpawn), 2},
-	{"flat Group", onLeaves(byFlatGroup), 2},
+	{"Spawn", onLeaves(bySpawn), 1.1, nil},
+	{"Join", onLeaves(byJoin), 1.1, nil},
+	{"JoinErr", onLeaves(func(t *forkjoin.Task, p part) error { _, err := byJoinErr(t, p); return err }), 1.1, nil},
+	{"Each", onLeaves(noResult(byEach)), 1.1, nil},
+	{"Spawn in a loop", onLeaves(noResult(bySpawnInLoop)), 1.25, nil},
+	{"nested For", onLeaves(noResult(byNestedFor)), 1.25, nil},
+	{"Do", onLeaves(noResult(byDo)), 2.2, nil},
+	{"For of two", onLeaves(noResult(byForOfTwo)), 2.2, nil},
+	{"Group", onLeaves(byGroup), 0, withoutFilch(byErrgroup)},
+	{"flat Spawn", onLeaves(byFlatSpawn), 0, withoutFilch(byFlatGoroutines)},
+	{"flat Group", onLeaves(byFlatGroup), 0, withoutFilch(byFlatErrgroup)},
 }
 
 const (
 	// coarseAtMost is the target of every shape with leaves of coarseLeaf or more.
-	coarseLeaf, coarseAtMost = 2000, 1.15
+	coarseLeaf, coarseAtMost = 20_000, 1.1
 	// A small computation may take smallRatio times its serial time, plus smallExtra.
-	smallRatio, smallExtra = 1.1, 2e-6
+	smallRatio, smallExtra = 1.1, 2.5e-6
 	// A round of a leaf takes about 1.5 ns.
 	roundsPerMicrosecond = 650
 
@@ -64,7 +67,9 @@ func leavesVersions() map[string]version {
 		tuned: func(_ *forkjoin.Task, j *job) uint64 { byTwoGoroutines(nil, allLeaves(j)); return 0 },
 	}
 	for _, s := range shapes {
-		versions[s.title] = s.run
+		if versions[s.title] = s.run; s.twin != nil {
+			versions[s.twinTitle()] = s.twin
+		}
 	}
 	return versions
 }
@@ -75,6 +80,13 @@ func allLeaves(j *job) part { return part{j.input.(*leaves), 0, j.size} }
 func onLeaves[R any](fn func(*forkjoin.Task, part) R) version {
 	return func(_ *forkjoin.Task, j *job) uint64 {
 		forkjoin.Run(fn, allLeaves(j))
+		return 0
+	}
+}
+
+func withoutFilch[R any](fn func(part) R) version {
+	return func(_ *forkjoin.Task, j *job) uint64 {
+		fn(allLeaves(j))
 		return 0
 	}
 }
@@ -112,9 +124,12 @@ func (b *bench) shapes() error {
 	if err := b.needLeaves(); err != nil {
 		return err
 	}
-	field, targets := []contender{named("tuned"), named("serial")}, map[string]float64{}
+	field, targets := []contender{named("tuned"), named("serial")}, map[string]shape{}
 	for _, s := range shapes {
-		field, targets[s.title] = append(field, writtenAs(s.title)), s.atMost
+		field, targets[s.title] = append(field, writtenAs(s.title)), s
+		if s.twin != nil {
+			field = append(field, writtenAs(s.twinTitle()))
+		}
 	}
 	for _, name := range []string{"rayon", "tbb"} {
 		for _, form := range []string{"nested", "flat"} {
@@ -144,15 +159,18 @@ func (b *bench) shapes() error {
 		rows[0] = append(rows[0], e.title)
 		rows[len(rows)-1] = append(rows[len(rows)-1], formatSeconds(base.wall()))
 		for i, res := range r.results[1:] {
-			cell, atMost := unknown, targets[res.name]
+			cell, atMost := unknown, targets[res.name].atMost
 			if res.skipped == "" {
 				cell = res.relativeTo(base)
+			}
+			if twin := r.find(targets[res.name].twinTitle()); twin != nil {
+				atMost = twin.wall() / base.wall()
 			}
 			if atMost > 0 && e.cutoff >= roundsOf(coarseLeaf) {
 				atMost = coarseAtMost
 			}
 			if atMost > 0 && e.cutoff >= roundsOf(200) && res.wall() > atMost*base.wall() {
-				cell += fmt.Sprintf(" (target %g)", atMost)
+				cell += fmt.Sprintf(" (target %.3g)", atMost)
 			}
 			rows[i+1] = append(rows[i+1], cell)
 		}

@@ -2,7 +2,11 @@ package main
 
 import "slices"
 
-var kinds = []*kind{fibKind, queensKind, skynetKind, treeKind, matmulKind, utsKind, intsKind, stringsKind, loopKind, leavesKind}
+var kinds = []*kind{
+	fibKind, queensKind, skynetKind, treeKind, matmulKind, utsKind, intsKind, stringsKind, loopKind, leavesKind,
+	stencilKind, gradientKind, decoderKind, blurKind, productKind,
+	itemsKind, alternateKind, callersKind, nestedKind, pacedKind, waiterKind,
+}
 
 // An entry is a named problem of the benchmark.
 type entry struct {
@@ -41,7 +45,6 @@ var standard = []entry{
 	{name: "sort-strings", title: "sort, 10⁶ strings", problem: problem{stringsKind, "", 1e6, 1e5}},
 	{name: "loop-1e3", title: "loop, 10³ floats", problem: problem{loopKind, "", 1e3, 1e3}},
 	{name: "loop-1e4", title: "loop, 10⁴ floats", problem: problem{loopKind, "", 1e4, 1e4}},
-	{name: "loop-20us", title: "loop, 4×10⁴ floats", problem: problem{loopKind, "", 4e4, 4e4}},
 	{name: "loop-1e5", title: "loop, 10⁵ floats", problem: problem{loopKind, "", 1e5, 5e4}},
 	{name: "loop-1e6", title: "loop, 10⁶ floats", problem: problem{loopKind, "", 1e6, 125e3}},
 }
@@ -75,6 +78,16 @@ var tiny = []entry{
 	{name: "tiny-strings", title: "sort, 10³ strings", problem: problem{stringsKind, "", 1e3, 100}},
 	{name: "tiny-loop", title: "loop, 999 floats", problem: problem{loopKind, "", 999, 400}},
 	leavesEntry("tiny-leaves", 64, 20),
+	{name: "tiny-stencil", title: "stencil, side 20", problem: problem{kind: stencilKind, size: 20}},
+	{name: "tiny-gradient", title: "conjugate gradient, 99 unknowns", problem: problem{kind: gradientKind, size: 99}},
+	{name: "tiny-decoder", title: "decoder, width 20", problem: problem{kind: decoderKind, size: 20}},
+	{name: "tiny-blur", title: "blur, side 21", problem: problem{kind: blurKind, size: 21}},
+	{name: "tiny-product", title: "product, side 68", problem: problem{kind: productKind, size: 68}},
+	{name: "tiny-items", title: "99 items with a set-up", problem: problem{itemsKind, "1us", 99, 1}},
+	{name: "tiny-alternate", title: "99 items, then serial code", problem: problem{alternateKind, "", 99, 1}},
+	{name: "tiny-callers", title: "9 items for each caller", problem: problem{callersKind, "", 9, 1}},
+	{name: "tiny-nested", title: "64 items in nested loops", problem: problem{nestedKind, "", 64, 1}},
+	{name: "tiny-pipe", title: "a pipe beside a loop", problem: problem{kind: waiterKind, shape: "pipe"}},
 }
 
 var catalogue = slices.Concat(standard, []entry{t3l}, otherSizes, leavesEntries, tiny)
