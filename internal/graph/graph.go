@@ -1,0 +1,180 @@
+// Package graph orders and runs tasks that depend on each other, on package sched.
+//
+// Nodes are numbers, in the order in which Discover met them. A node's height is the
+// length of the longest chain of nodes that wait for it. Of the nodes that are ready, the
+// highest starts first: that is Hu's list scheduling, with every node taken to cost the
+// same. Nothing here recurses, and time and memory are linear in nodes and edges.
+package graph
+
+import "slices"
+
+// Lists holds a list of nodes for each node, all in one array.
+type Lists struct {
+	starts []int // one more than there are lists
+	nodes  []int
+}
+
+func (l *Lists) len() int          { return len(l.starts) - 1 }
+func (l *Lists) of(node int) []int { return l.nodes[l.starts[node]:l.starts[node+1]] }
+
+// inverse returns, for each node, those in whose list it is, in rising order.
+func (l *Lists) inverse(n int) Lists {
+	starts := make([]int, n+2)
+	for _, node := range l.nodes {
+		starts[node+2]++
+	}
+	for i := 2; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	// Until its list is full, starts[node+1] is where the next entry for node goes.
+	nodes := make([]int, len(l.nodes))
+	for from := range l.len() {
+		for _, node := range l.of(from) {
+			nodes[starts[node+1]] = from
+			starts[node+1]++
+		}
+	}
+	return Lists{starts[:n+1], nodes}
+}
+
+// Discover numbers the roots and all that they need, breadth first. It calls needs once
+// for each key, and keeps none of its results. It gives up when stop returns an error.
+func Discover[K comparable](roots []K, needs func(K) []K, stop func() error) (keys []K, _ Lists, _ error) {
+	numbers := make(map[K]int, len(roots))
+	number := func(key K) int {
+		node, ok := numbers[key]
+		if !ok {
+			node = len(keys)
+			numbers[key], keys = node, push(keys, key)
+		}
+		return node
+	}
+	for _, root := range roots {
+		number(root)
+	}
+	l := Lists{starts: []int{0}}
+	for node := 0; node < len(keys); node++ {
+		if err := stop(); err != nil {
+			return nil, Lists{}, err
+		}
+		for _, need := range needs(keys[node]) {
+			l.nodes = push(l.nodes, number(need))
+		}
+		l.starts = push(l.starts, len(l.nodes))
+	}
+	return keys, l, nil
+}
+
+// push is append with doubling, which copies a long slice a quarter as much.
+func push[T any](s []T, x T) []T {
+	if len(s) == cap(s) {
+		s = slices.Grow(s, len(s)+8)
+	}
+	return append(s, x)
+}
+
+// A Schedule hands out the nodes of a graph, each after its needs. It is not safe for
+// concurrent use.
+type Schedule struct {
+	dependents Lists
+	waiting    []int // by node: its needs that are not done, duplicates included
+	height     []int // by node
+	byRank     []int // the nodes, highest first, and then by number
+	rank       []int // by node
+	ready      rankSet
+}
+
+// NewSchedule returns the schedule for nodes with these needs. If there can be none it
+// returns a cycle, in which each node needs the next, and the last the first.
+func NewSchedule(needs Lists) (s *Schedule, cycle []int) {
+	n := needs.len()
+	s = &Schedule{dependents: needs.inverse(n), waiting: make([]int, n), height: make([]int, n), ready: newRankSet(n)}
+
+	// Kahn's algorithm, from the nodes that nothing needs. A node's height is known once
+	// those of its dependents are.
+	unknown, known := s.waiting, make([]int, 0, n)
+	for node := range n {
+		if unknown[node] = len(s.dependents.of(node)); unknown[node] == 0 {
+			known = append(known, node)
+		}
+	}
+	for i := 0; i < len(known); i++ {
+		for _, need := range needs.of(known[i]) {
+			if unknown[need]--; unknown[need] == 0 {
+				s.height[need] = s.height[known[i]] + 1 // known is in order of height
+				known = append(known, need)
+			}
+		}
+	}
+	if len(known) < n {
+		return nil, s.cycle(unknown)
+	}
+
+	s.rankByHeight(known)
+	for node := range n {
+		if s.waiting[node] = len(needs.of(node)); s.waiting[node] == 0 {
+			s.ready.add(s.rank[node])
+		}
+	}
+	return s, nil
+}
+
+// rankByHeight is a counting sort, into space.
+func (s *Schedule) rankByHeight(space []int) {
+	s.byRank, s.rank = space, make([]int, len(space))
+	if len(space) == 0 {
+		return
+	}
+	next := make([]int, slices.Max(s.height)+1)
+	for _, h := range s.height {
+		next[h]++
+	}
+	higher := 0
+	for h, count := range slices.Backward(next) {
+		next[h], higher = higher, higher+count
+	}
+	for node, h := range s.height {
+		s.rank[node], s.byRank[next[h]] = next[h], node
+		next[h]++
+	}
+}
+
+// cycle finds one among the nodes of unknown height, each of which has another for a
+// dependent. It starts at the node with the lowest number.
+func (s *Schedule) cycle(unknown []int) []int {
+	isLeft := func(node int) bool { return unknown[node] > 0 }
+	var path []int
+	step := make([]int, len(unknown)) // one more than the node's index in path
+	node := slices.IndexFunc(unknown, func(n int) bool { return n > 0 })
+	for step[node] == 0 {
+		path = append(path, node)
+		step[node] = len(path)
+		dependents := s.dependents.of(node)
+		node = dependents[slices.IndexFunc(dependents, isLeft)]
+	}
+	path = path[step[node]-1:]
+	slices.Reverse(path)
+	first := slices.Index(path, slices.Min(path))
+	return slices.Concat(path[first:], path[:first])
+}
+
+// take removes the highest of the ready nodes, of which there must be one.
+func (s *Schedule) take() int { return s.byRank[s.ready.takeFirst()] }
+
+// takeLevel appends all the ready nodes of the greatest height to level, and removes them.
+func (s *Schedule) takeLevel(level []int) []int {
+	level = append(level, s.take())
+	for !s.ready.empty() && s.height[s.byRank[s.ready.first()]] == s.height[level[0]] {
+		level = append(level, s.take())
+	}
+	return level
+}
+
+// done makes ready what has waited only for node.
+func (s *Schedule) done(node int) {
+	for _, dependent := range s.dependents.of(node) {
+		if s.waiting[dependent]--; s.waiting[dependent] == 0 {
+			s.ready.add(s.rank[dependent])
+		}
+	}
+}
