@@ -3,13 +3,13 @@ package runtime
 import (
 	"fmt"
 	"os"
-	"sync"
 
 	"github.com/filch/filch/internal/diag/observe"
 	"github.com/filch/filch/internal/diag/tracefile"
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/sched/queue"
 	"github.com/filch/filch/internal/sched/workers"
+	"github.com/filch/filch/internal/xsync"
 )
 
 // A Pool bounds the goroutines that help computations. The goroutine that
@@ -87,7 +87,7 @@ func newPool(c Config) *Pool {
 	return p
 }
 
-var defaultPool = sync.OnceValue(func() *Pool {
+var defaultPool = xsync.OnceValue(func() *Pool {
 	c, faults := readEnv()
 	for _, fault := range faults {
 		warn("%s; using the default", fault)

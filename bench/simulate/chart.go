@@ -17,11 +17,11 @@ const (
 	plotLeft, plotTop       = 34, 38
 	plotWidth, plotHeight   = 220, 150
 
-	idealStyle = `fill="none" stroke="#777" stroke-dasharray="4 3"`
+	coldStyle  = `fill="none" stroke="#777" stroke-dasharray="4 3"`
 	curveStyle = `fill="none" stroke="#0072b2" stroke-width="2"`
 )
 
-// chart draws each program's speed-up and its ideal against the cores.
+// chart draws each program's speed-ups against the cores.
 func chart(chosen []program, curves [][]outcome) []byte {
 	var svg bytes.Buffer
 	rows := (len(chosen) + columns - 1) / columns
@@ -29,9 +29,9 @@ func chart(chosen []program, curves [][]outcome) []byte {
 <rect width="100%%" height="100%%" fill="#fff"/>
 <text x="%[3]d" y="24" font-size="15" font-weight="bold">Simulated, not measured: speed-up over serial code against cores</text>
 <text x="%[3]d" y="43" fill="#555">The shipped scheduler on a model of a machine. The model knows nothing of memory bandwidth or the garbage collector.</text>
-<path d="M%[3]d 62h28" %[4]s/><text x="50" y="66">simulated speed-up</text>
-<path d="M176 62h28" %[5]s/><text x="210" y="66">ideal</text>
-`, 2*margin+columns*panelWidth, header+rows*panelHeight, margin, curveStyle, idealStyle)
+<path d="M%[3]d 62h28" %[4]s/><text x="50" y="66">threads started</text>
+<path d="M176 62h28" %[5]s/><text x="210" y="66">in a new process</text>
+`, 2*margin+columns*panelWidth, header+rows*panelHeight, margin, curveStyle, coldStyle)
 	for i, p := range chosen {
 		fmt.Fprintf(&svg, `<g transform="translate(%d %d)">`+"\n", margin+i%columns*panelWidth, header+i/columns*panelHeight)
 		drawPanel(&svg, p, curves[i])
@@ -59,13 +59,13 @@ func drawPanel(svg *bytes.Buffer, p program, curve []outcome) {
 	}
 	fmt.Fprintf(svg, `<text x="%d" y="%d" text-anchor="middle" fill="#555">simulated cores</text>`+"\n", plotLeft+plotWidth/2, plotTop+plotHeight+27)
 
-	var ideals, speedups bytes.Buffer
+	var colds, speedups bytes.Buffer
 	for _, o := range curve {
 		at := x(float64(o.Cores))
-		fmt.Fprintf(&ideals, "%.1f,%.1f ", at, y(o.Ideal))
+		fmt.Fprintf(&colds, "%.1f,%.1f ", at, y(o.Cold))
 		fmt.Fprintf(&speedups, "%.1f,%.1f ", at, y(o.Speedup))
 		fmt.Fprintf(svg, `<circle cx="%.1f" cy="%.1f" r="2.5" fill="#0072b2"/>`, at, y(o.Speedup))
 	}
-	fmt.Fprintf(svg, "\n<polyline points=\"%s\" %s/>\n<polyline points=\"%s\" %s/>\n", &ideals, idealStyle, &speedups, curveStyle)
+	fmt.Fprintf(svg, "\n<polyline points=\"%s\" %s/>\n<polyline points=\"%s\" %s/>\n", &colds, coldStyle, &speedups, curveStyle)
 	fmt.Fprintf(svg, `<text x="%.1f" y="%.1f" fill="#0072b2">%.3g×</text>`+"\n", x(float64(last.Cores))+6, y(last.Speedup)+4, last.Speedup)
 }

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/filch/filch/internal/testing/simulate"
-	"github.com/filch/filch/runtime"
 )
 
 // tolerance is how far from a real time the model may be.
@@ -24,7 +23,7 @@ func (r report) check(file string, chosen []program) error {
 	if err != nil {
 		return err
 	}
-	r.printf("%-13s %5s %12s %12s %7s\n", "workload", "cores", "real", "simulated", "error")
+	r.printf("%-16s %5s %12s %12s %7s\n", "workload", "cores", "real", "simulated", "error")
 	var missed []string
 	checked := 0
 	for lines := json.NewDecoder(bytes.NewReader(data)); lines.More(); {
@@ -42,12 +41,12 @@ func (r report) check(file string, chosen []program) error {
 		m := newModel(chosen[i])
 		m.step = 1e9 * t.Seconds[0] / float64(m.steps)
 		for cores := 1; cores <= 2; cores++ {
-			o, err := m.simulate(simulate.Machine{Cores: cores, Seed: r.seed}, runtime.Config{})
+			o, err := m.simulate(simulate.Machine{Cores: cores, Seed: r.seed})
 			if err != nil {
 				return err
 			}
 			miss := o.Seconds/t.Seconds[cores] - 1
-			r.printf("%-13s %5d %9.2f ms %12s %+6.1f%%\n", m.name, cores, 1000*t.Seconds[cores], milliseconds(o.time), 100*miss)
+			r.printf("%-16s %5d %9.2f ms %12s %+6.1f%%\n", m.name, cores, 1000*t.Seconds[cores], milliseconds(o.time), 100*miss)
 			if checked++; math.Abs(miss) > tolerance {
 				missed = append(missed, fmt.Sprint(m.name, " on ", cores))
 			}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/filch/filch/internal/testing/simulate"
 	"github.com/filch/filch/internal/testing/workload"
-	"github.com/filch/filch/runtime"
 )
 
 // Arora, Blumofe and Plaxton prove that P workers which get PA cores on average
@@ -18,9 +17,9 @@ import (
 // The thieves to compare. The last is the paper's without its yield: Filch's
 // thieves also park, which gives up the core too, only later.
 var (
-	yielding = runtime.Config{}
-	parking  = runtime.Config{Yield: runtime.YieldNone}
-	spinning = runtime.Config{Yield: runtime.YieldNone, Spin: 1 << 30}
+	yielding []string
+	parking  = []string{"FORKJOIN_YIELD=none"}
+	spinning = []string{"FORKJOIN_YIELD=none", fmt.Sprint("FORKJOIN_SPIN=", 1<<30)}
 )
 
 // smallPrograms are small because every load of a spinning thief is simulated.
@@ -58,9 +57,9 @@ func (r report) kernel(workers int) error {
 		for _, machine := range shrinking(workers, r.seed) {
 			machine.Limit = time.Duration(giveUp * m.work())
 			r.printf("%-13s %5d %6d", m.name, machine.Cores, machine.Rivals)
-			for _, config := range []runtime.Config{yielding, parking, spinning} {
+			for _, settings := range [][]string{yielding, parking, spinning} {
 				cell := "over " + milliseconds(machine.Limit)
-				if o, err := m.simulate(machine, config); err == nil {
+				if o, err := m.simulate(machine, settings...); err == nil {
 					cell = fmt.Sprintf("%s %5.1f %5.2f", milliseconds(o.time), o.received(), m.constant(o, workers))
 				} else if !errors.Is(err, simulate.ErrLimit) {
 					return err

@@ -2,6 +2,7 @@
 //
 //	go run -C bench -tags modelcheck ./simulate -cores 64         # with the hottest cache lines
 //	go run -C bench -tags modelcheck ./simulate -cores 64 -json
+//	go run -C bench -tags modelcheck ./simulate -w loop-1ms -seeds 1 # a second or two
 //	go run -C bench -tags modelcheck ./simulate -cores 1,4,16,64 -svg chart.svg
 //	go run -C bench -tags modelcheck ./simulate -kernel -cores 16 # as cores are taken away
 //

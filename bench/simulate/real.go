@@ -11,9 +11,6 @@ import (
 	"math"
 	"runtime"
 	"time"
-
-	"github.com/filch/filch/forkjoin"
-	filchruntime "github.com/filch/filch/runtime"
 )
 
 // declare does nothing: here the steps take their own time.
@@ -62,15 +59,7 @@ func run(args []string, out io.Writer) error {
 // time keeps the quickest runs, since the model is of an undisturbed machine.
 func (p program) time(rounds int) (timing, error) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	versions := []func() int{p.serial}
-	for workers := 1; workers <= 2; workers++ {
-		pool, err := filchruntime.New(filchruntime.Config{Workers: workers})
-		if err != nil {
-			return timing{}, err
-		}
-		defer pool.Close()
-		versions = append(versions, func() int { return p.parallel(forkjoin.On(pool)) })
-	}
+	versions := []func() int{p.serial, p.parallel, p.parallel} // the default pool follows GOMAXPROCS
 	t, steps := timing{Workload: p.name, Seconds: [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}}, p.serial()
 	for range rounds {
 		for workers, version := range versions {

@@ -15,15 +15,12 @@ type program struct {
 	name, title string
 	step        float64 // nanoseconds
 
-	// serial does the work without Filch, and parallel does it on a pool. Each
+	// serial does the work without Filch, and parallel on the default pool. Each
 	// returns the number of steps that it took.
 	serial   func() int
-	parallel func(on forkjoin.Option) int
+	parallel func() int
 	// span returns the number of steps on the longest chain.
 	span func() int
-
-	bursts  int // if not 0, the work comes in so many calls, none quicker than waking a thread
-	callers int // if not 0, so many goroutines do the work, on threads that Go has to wake
 }
 
 // The real time of each kind of step, in nanoseconds.
@@ -36,13 +33,19 @@ const (
 // programs are the workloads at full size.
 var programs = []program{
 	fibonacci("fib", "fib(40), a fork at every call", 40),
+	fibonacci("fib-small", "fib(35)", 35),
 	recursion("recursion", "halving to 2²⁴ leaves of 20 ns", 1<<24, 20),
 	tree("uts-t1", "UTS T1", workload.T1),
 	tree("uts-t3", "UTS T3", workload.T3),
 	loop("flat-loop", "a loop of 2²¹ items of 200 ns", 1, 1<<21, 200),
-	loop("short-loop", "a loop of 200 µs, called 200 times", 200, 1000, 200),
+	loop("loop-200us", "a loop of 200 µs, called 200 times", 200, 1000, 200),
+	loop("loop-1ms", "a loop of 1 ms, called 80 times", 80, 5000, 200),
+	loop("loop-10ms", "a loop of 10 ms, called 15 times", 15, 50_000, 200),
 	group("flat-group", "a group of 2¹⁷ tasks of 5 µs", 1<<17, 5000),
-	callers("callers", "256 callers, 100 runs of 13 µs each", 256, 100),
+	group("flat-group-small", "a group of 2¹⁵ tasks of 5 µs", 1<<15, 5000),
+	callers("callers", "256 callers, 100 recursions of 13 µs each", 256, 100, 64, runHalve),
+	callers("callers-loops", "256 callers, 100 loops of 13 µs each", 256, 100, 64, rangeOnNil),
+	callers("callers-short", "256 callers, 250 loops of 5 µs each", 256, 250, 25, rangeOnNil),
 	phases("serial-phase", "loops of 4 ms between serial phases of 2 ms", 10),
 }
 
@@ -50,7 +53,7 @@ func fibonacci(name, title string, n int) program {
 	return program{
 		name: name, title: title, step: fibStep,
 		serial:   func() int { return serialFib(n) },
-		parallel: func(on forkjoin.Option) int { return forkjoin.Run(fib, n, on) },
+		parallel: func() int { return forkjoin.Run(fib, n) },
 		span:     func() int { return n - 1 },
 	}
 }
@@ -76,7 +79,7 @@ func recursion(name, title string, leaves, rounds int) program {
 	return program{
 		name: name, title: title, step: roundStep,
 		serial:   func() int { return serialHalve(part{leaves, rounds}) },
-		parallel: func(on forkjoin.Option) int { return forkjoin.Run(halve, part{leaves, rounds}, on) },
+		parallel: func() int { return runHalve(part{leaves, rounds}) },
 		span:     func() int { return rounds },
 	}
 }
@@ -97,6 +100,8 @@ func halve(t *forkjoin.Task, p part) int {
 	return a + b
 }
 
+func runHalve(p part) int { return forkjoin.Run(halve, p) }
+
 func serialHalve(p part) int {
 	if p.leaves == 1 {
 		return compute(p.rounds)
@@ -109,7 +114,7 @@ func tree(name, title string, u *workload.UTS) program {
 	return program{
 		name: name, title: title, step: nodeStep,
 		serial:   func() int { return workload.Count(u.Root()).Nodes - 1 },
-		parallel: func(on forkjoin.Option) int { return forkjoin.Run(descendants, u.Root(), on) },
+		parallel: func() int { return forkjoin.Run(descendants, u.Root()) },
 		span:     func() int { return treeSpan(u.Root()) },
 	}
 }
@@ -139,18 +144,14 @@ func treeSpan(n workload.Node) (span int) {
 }
 
 func loop(name, title string, calls, items, rounds int) program {
-	p := program{
+	return program{
 		name: name, title: title, step: roundStep,
 		serial: func() int { return repeat(calls*items, func() int { return compute(rounds) }) },
-		parallel: func(on forkjoin.Option) int {
-			return repeat(calls, func() int { return forkjoin.Run(flatLoop, part{items, rounds}, on) })
+		parallel: func() int {
+			return repeat(calls, func() int { return forOnNil(part{items, rounds}) })
 		},
 		span: func() int { return calls * rounds },
 	}
-	if calls > 1 {
-		p.bursts = calls
-	}
-	return p
 }
 
 func repeat(times int, fn func() int) (sum int) {
@@ -162,6 +163,13 @@ func repeat(times int, fn func() int) (sum int) {
 
 func flatLoop(t *forkjoin.Task, p part) int {
 	parfor.For(t, 0, p.leaves, func(int) { _ = compute(p.rounds) })
+	return p.leaves * p.rounds
+}
+
+func forOnNil(p part) int { return flatLoop(nil, p) }
+
+func rangeOnNil(p part) int {
+	parfor.Range(nil, 0, p.leaves, func(lo, hi int) { _ = compute((hi - lo) * p.rounds) })
 	return p.leaves * p.rounds
 }
 
@@ -182,24 +190,24 @@ func group(name, title string, tasks, rounds int) program {
 	return program{
 		name: name, title: title, step: roundStep,
 		serial:   func() int { return repeat(tasks, func() int { return compute(rounds) }) },
-		parallel: func(on forkjoin.Option) int { return forkjoin.Run(produce, part{tasks, rounds}, on) },
+		parallel: func() int { return forkjoin.Run(produce, part{tasks, rounds}) },
 		span:     func() int { return rounds },
 	}
 }
 
 // callers is a server: many goroutines, each of which enters small computations.
-func callers(name, title string, goroutines, runs int) program {
-	request := part{64, 200}
+func callers(name, title string, goroutines, runs, leaves int, serve func(part) int) program {
+	request := part{leaves, 200}
 	return program{
-		name: name, title: title, step: roundStep, callers: goroutines,
+		name: name, title: title, step: roundStep,
 		serial: func() int { return repeat(goroutines*runs, func() int { return serialHalve(request) }) },
-		parallel: func(on forkjoin.Option) (sum int) {
+		parallel: func() (sum int) {
 			sums, done := make([]int, goroutines), make([]xsync.Event, goroutines)
 			for i := range done {
 				done[i] = xsync.NewEvent()
 				xsync.Go(func() {
 					defer done[i].Set()
-					sums[i] = repeat(runs, func() int { return forkjoin.Run(halve, request, on) })
+					sums[i] = repeat(runs, func() int { return serve(request) })
 				})
 			}
 			for i := range done {
@@ -223,8 +231,8 @@ func phases(name, title string, count int) program {
 	return program{
 		name: name, title: title, step: roundStep,
 		serial: func() int { return repeat(count, func() int { return serialHalve(wide) + serialHalve(chain) }) },
-		parallel: func(on forkjoin.Option) int {
-			return forkjoin.Run(func(t *forkjoin.Task, count int) int { return repeat(count, func() int { return phase(t) }) }, count, on)
+		parallel: func() int {
+			return forkjoin.Run(func(t *forkjoin.Task, count int) int { return repeat(count, func() int { return phase(t) }) }, count)
 		},
 		span: func() int { return count * (wide.rounds + chain.leaves*chain.rounds) },
 	}

@@ -86,6 +86,8 @@ type Machine interface {
 	CPUs() int
 	// MaxProcs returns the program's GOMAXPROCS.
 	MaxProcs() int
+	// Once returns what fn did when this run first called Once with that key.
+	Once(key any, fn func() any) any
 }
 
 var scheduler atomic.Pointer[Scheduler]
@@ -198,6 +200,18 @@ func (m *Mutex) Unlock() {
 		panic("xsync: unlock of unlocked mutex")
 	}
 	m.mu.Unlock()
+}
+
+// OnceValue is [sync.OnceValue], except to a [Machine]'s threads. Each of its runs
+// is a process of its own, and so calls fn afresh.
+func OnceValue[T any](fn func() T) func() T {
+	native := sync.OnceValue(fn)
+	return func() T {
+		if m, ok := controller().(Machine); ok {
+			return m.Once(&native, func() any { return fn() }).(T)
+		}
+		return native()
+	}
 }
 
 // An Event happens once. Any number of goroutines may wait for it.

@@ -47,6 +47,9 @@ func MaxProcs() int { return runtime.GOMAXPROCS(0) }
 // and reports whether it did.
 func YieldModelCPU() bool { return false }
 
+// OnceValue is [sync.OnceValue].
+func OnceValue[T any](fn func() T) func() T { return sync.OnceValue(fn) }
+
 // An Event happens once. Any number of goroutines may wait for it.
 type Event struct{ happened chan struct{} }
 

@@ -45,12 +45,13 @@ const (
 
 	costSignal      = 13 * us // to the thread that wakes another
 	costWake        = 27 * us // from then until the other runs
+	costCreate      = 75 * us // more, if the other does not exist yet
 	costNap         = 60 * us // the shortest sleep
 	costKernelYield = 1450 * ns
 	costKernel      = 2 * us // from one thread to the next
 	kernelSlice     = 3 * ms
 )
 
-// WakeTime is the time that a sleeping thread takes to wake, in nanoseconds. Go wakes
-// its threads one after another.
-const WakeTime = float64(costWake / ns)
+// StartTime is how long a thread takes to be created and to wake. Go starts its threads
+// one after another.
+const StartTime = time.Duration((costCreate + costWake) / ns)

@@ -142,6 +142,30 @@ func BenchmarkWake(b *testing.B) {
 	}
 }
 
+// BenchmarkCreate reports the median time that Go takes to start a thread, which is
+// Create and Wake. Each goroutine holds its thread, and ends it on returning.
+func BenchmarkCreate(b *testing.B) {
+	const threads = 64
+	var times []time.Duration
+	for b.Loop() {
+		var started sync.WaitGroup
+		release, start := make(chan struct{}), xsync.Now()
+		for range threads {
+			started.Add(1)
+			go func() {
+				runtime.LockOSThread()
+				started.Done()
+				<-release
+			}()
+		}
+		started.Wait()
+		times = append(times, (xsync.Now()-start)/threads)
+		close(release)
+		time.Sleep(10 * time.Millisecond)
+	}
+	b.ReportMetric(median(times), "ns/thread")
+}
+
 func median(times []time.Duration) float64 {
 	slices.Sort(times)
 	return float64(times[len(times)/2])

@@ -24,6 +24,7 @@ type processor struct {
 	next      *goroutine // the last that it made runnable, which it runs first
 	local     []*goroutine
 	searching bool
+	absent    bool // its thread has yet to be created
 	picks     int
 }
 
@@ -48,7 +49,7 @@ func (s *simulation) startGo(main func()) {
 	s.globalLock.name = "Go's global scheduler lock"
 	for id := range s.Threads {
 		t := newThread(s.schedule)
-		t.id, t.core = id, id%s.Cores
+		t.id, t.core, t.absent = id, id%s.Cores, s.Cold && id > 0
 		s.threads = append(s.threads, t)
 	}
 	s.idle = slices.Clone(s.threads[1:])
@@ -163,6 +164,9 @@ func (s *simulation) wakeSearcher(now picos) {
 		t := s.idle[last]
 		s.idle = s.idle[:last]
 		s.setSearching(t, true)
+		if t.absent {
+			t.absent, now = false, now+costCreate
+		}
 		s.admitAt(t, now+costWake)
 	}
 }

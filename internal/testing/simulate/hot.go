@@ -57,6 +57,14 @@ func (s stack) String() string {
 	}
 }
 
+// ForgetHeat leaves all that has happened so far out of the run's hot lines.
+func ForgetHeat() {
+	for _, l := range active.contended {
+		l.transfers, l.wait = 0, 0
+	}
+	active.contended = nil
+}
+
 func (c *cache) hottest() []Hot {
 	names, index := map[stack]string{}, map[string]int{}
 	var hot []Hot

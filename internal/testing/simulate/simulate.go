@@ -21,6 +21,9 @@ type Machine struct {
 	Cores int
 	// Threads is the program's GOMAXPROCS. The default is Cores.
 	Threads int
+	// Cold says that the program has just begun, so Go has yet to create all threads but
+	// one. Otherwise they are asleep.
+	Cold bool
 	// Rivals is the number of busy processes that share the cores with it.
 	Rivals int
 	// Seed seeds the choices of the kernel and of Go's scheduler.
@@ -59,6 +62,7 @@ type simulation struct {
 	goScheduler
 	waiting map[xsync.Object]*waiters
 	pools   map[*xsync.Pool]pool
+	onces   map[any]*once
 }
 
 // slack is how far a core may run ahead of the others while it uses only lines
@@ -78,7 +82,7 @@ func Run(m Machine, main func()) (Result, error) {
 	}
 	s := &simulation{
 		Machine: m, random: rand.New(rand.NewPCG(m.Seed, 0)),
-		waiting: map[xsync.Object]*waiters{}, pools: map[*xsync.Pool]pool{},
+		waiting: map[xsync.Object]*waiters{}, pools: map[*xsync.Pool]pool{}, onces: map[any]*once{},
 	}
 	s.startCache()
 	s.startKernel()

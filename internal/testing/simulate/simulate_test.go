@@ -120,7 +120,7 @@ func TestThreadsWakeOneAfterAnother(t *testing.T) {
 	})
 	require.NoError(t, err)
 	for i := 1; i < 6; i++ { // the first needs no waking, and the last wakes nobody
-		assert.InEpsilon(t, WakeTime, starts[i+1]-starts[i], 0.1)
+		assert.InEpsilon(t, float64(costWake/ns), starts[i+1]-starts[i], 0.1)
 	}
 }
 

@@ -114,3 +114,27 @@ func (s *simulation) Put(p *xsync.Pool, x any) {
 	t.clock += costPool
 	lists[t.id] = append(lists[t.id], x)
 }
+
+// A once is a value that is made when it is first wanted.
+type once struct {
+	value any
+	made  bool
+	mu    xsync.Mutex
+}
+
+// Once implements [xsync.Machine].
+func (s *simulation) Once(key any, fn func() any) any {
+	o := s.onces[key]
+	if o == nil {
+		o = new(once)
+		s.onces[key] = o
+	}
+	if !o.made {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		if !o.made {
+			o.value, o.made = fn(), true
+		}
+	}
+	return o.value
+}
