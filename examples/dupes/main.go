@@ -1,5 +1,5 @@
-// Dupes finds files with the same content under a folder. It shows Group, Block
-// and cancellation.
+// Dupes finds files with the same content under a folder. It shows Group, Block,
+// Progress and cancellation.
 //
 //	go run ./examples/dupes [folder]
 //
@@ -9,7 +9,8 @@
 // not a plain file. It follows a symbolic link only if that is the argument.
 //
 // What cannot be read is reported, and makes the exit status 1. Ctrl-C stops
-// the search, with no results and status 130.
+// the search, with no results and status 130. On a terminal, a bar shows how many
+// files have been read.
 package main
 
 import (
@@ -24,6 +25,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/filch/filch/examples/internal/bar"
 	"github.com/filch/filch/runtime"
 )
 
@@ -56,7 +58,7 @@ func main() {
 	status := 0
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	equal, err := findEqual(ctx, folder, func(err error) {
-		warn(err)
+		bar.Aside(func() { warn(err) })
 		status = 1
 	})
 	if err != nil || ctx.Err() != nil {

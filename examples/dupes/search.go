@@ -6,11 +6,15 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 
+	"github.com/filch/filch/examples/internal/bar"
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/parfor"
 )
 
 // maxOpen bounds the files and folders that are open at once.
@@ -37,20 +41,17 @@ type search struct {
 func findEqual(ctx context.Context, folder string, report func(error)) (map[digest][]file, error) {
 	s := &search{open: make(chan struct{}, maxOpen), report: report, bySize: map[int64][]file{}, byContent: map[digest][]file{}}
 	err := forkjoin.RunContext(ctx, func(t *forkjoin.Task) error {
-		var listing, reading forkjoin.Group
+		var listing forkjoin.Group
 		s.list(t, &listing, folder)
 		if err := listing.Sync(t); err != nil {
 			return err
 		}
-		for _, files := range s.bySize {
-			for _, f := range files {
-				reading.Spawn(t, func(t *forkjoin.Task) error {
-					s.read(t, f, len(files) > 1)
-					return t.Err()
-				})
-			}
-		}
-		return reading.Sync(t)
+		files := slices.Concat(slices.Collect(maps.Values(s.bySize))...)
+		defer bar.Clear()
+		return parfor.ForTask(t, 0, len(files), func(t *forkjoin.Task, i int) error {
+			s.read(t, files[i], len(s.bySize[files[i].info.Size()]) > 1)
+			return nil
+		}, parfor.Limit(maxOpen), parfor.Progress(bar.Draw))
 	})
 	return s.byContent, err
 }
@@ -115,7 +116,7 @@ func (s *search) read(t *forkjoin.Task, f file, sharesSize bool) {
 }
 
 // wait runs fn, which may wait for the disk, while another goroutine has the
-// worker's place. An error is reported rather than returned, since returning it
+// worker's slot. An error is reported rather than returned, since returning it
 // from a task would cancel the whole group.
 func (s *search) wait(t *forkjoin.Task, fn func(context.Context) error) {
 	ctx := t.Context()

@@ -4,20 +4,25 @@
 //
 // The rows through the set cost a hundred times as much as those at the edge.
 // The loop needs no hint of that: idle workers take over what is left.
+//
+// On a terminal it shows a progress bar. Ctrl-C stops it, and leaves the file as it was.
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"image"
 	"image/color"
 	"math"
 	"os"
+	"os/signal"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/filch/filch/examples/internal/bar"
 	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
@@ -27,17 +32,18 @@ const (
 	minWidth, maxWidth = 4, 16384
 )
 
-// render draws the plane from -2.3-1.2i to 0.9+1.2i.
-func render(width int) *image.RGBA {
+// render draws the plane from -2.3-1.2i to 0.9+1.2i. It fails only if ctx is cancelled.
+func render(ctx context.Context, width int) (*image.RGBA, error) {
 	height := width * 3 / 4
 	img := image.NewRGBA(image.Rect(0, 0, width, height))
 	step := 3.2 / float64(width)
-	parfor.For(nil, 0, height, func(y int) {
+	defer bar.Clear()
+	return img, parfor.ForErr(nil, 0, height, func(y int) error {
 		for x := range width {
 			img.SetRGBA(x, y, shade(complex(-2.3+step*float64(x), step*float64(height/2-y))))
 		}
-	})
-	return img
+		return nil
+	}, parfor.Context(ctx), parfor.Progress(bar.Draw))
 }
 
 // shade is black inside the set. Outside, it tells how soon the orbit of c escapes.
@@ -85,7 +91,12 @@ func main() {
 	}
 
 	start := time.Now()
-	img := render(width)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	img, err := render(ctx, width)
+	if err != nil {
+		exit(130, errors.New("interrupted"))
+	}
+	stop() // with no bar to clear, Ctrl-C may end the program as usual
 	elapsed := time.Since(start).Round(time.Millisecond)
 
 	if err := save(name, img); err != nil {
