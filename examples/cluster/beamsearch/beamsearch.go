@@ -19,6 +19,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
+	"github.com/filch/filch/examples/cluster/internal/wire"
 	"github.com/filch/filch/examples/cluster/search"
 )
 
@@ -47,10 +48,11 @@ func (o Options) Validate() error {
 
 // Register lets workers search trees of N. Call it from an init function.
 //
-// Nodes travel in encoding/gob, which would drop an unexported field in
-// silence, so Register panics if N has one.
+// A node arrives as it left, down to which of its pointers, slices and maps are nil. A
+// part with methods for encoding/gob or of encoding.BinaryMarshaler is carried by those.
+// Register panics if any other part is unexported, or a function, channel or interface.
 func Register[N search.Node[N]]() {
-	if err := checkFields(reflect.TypeFor[N](), map[reflect.Type]bool{}); err != nil {
+	if err := wire.Check(reflect.TypeFor[N]()); err != nil {
 		panic("beamsearch: " + err.Error())
 	}
 	register.DoFn4x1[context.Context, piece, func(piece), func(tally), error](&roundFn[N]{})
@@ -70,7 +72,7 @@ func Run[N search.Node[N]](ctx context.Context, root N, o Options) (Result, erro
 	if err := o.Validate(); err != nil {
 		return Result{}, err
 	}
-	nodes, err := encode([]N{root})
+	nodes, err := wire.Encode([]N{root})
 	if err != nil {
 		return Result{}, err
 	}
@@ -112,7 +114,7 @@ type roundFn[N search.Node[N]] struct {
 
 // ProcessElement is called by Beam, with the context of the bundle.
 func (fn *roundFn[N]) ProcessElement(ctx context.Context, p piece, handBack func(piece), done func(tally)) error {
-	nodes, err := decode[N](p.Nodes)
+	nodes, err := wire.Decode[[]N](p.Nodes)
 	if err != nil {
 		return err
 	}
@@ -130,7 +132,7 @@ func (fn *roundFn[N]) ProcessElement(ctx context.Context, p piece, handBack func
 	sum.Count += count
 	for _, part := range parts {
 		next := piece{ID: rand.Int64()}
-		if next.Nodes, err = encode(part); err != nil {
+		if next.Nodes, err = wire.Encode(part); err != nil {
 			return err
 		}
 		sum.Owed += next.ID

@@ -19,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/examples/cluster/internal/prismtest"
+	"github.com/filch/filch/examples/cluster/internal/wire"
 	"github.com/filch/filch/examples/cluster/problem"
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/runtime"
@@ -28,6 +29,7 @@ func TestMain(m *testing.M) {
 	Register[problem.Board]()
 	Register[problem.UTS]()
 	Register[fan]()
+	Register[optional]()
 	beamlog.LogLevel = "error"
 	beam.Init()
 	*jobopts.EnvironmentType = "LOOPBACK"
@@ -179,7 +181,7 @@ func TestARetryIsHarmlessAndAMixUpIsCaught(t *testing.T) {
 		}
 		return sum
 	}
-	nodes, err := encode([]problem.Board{problem.Queens(12)})
+	nodes, err := wire.Encode([]problem.Board{problem.Queens(12)})
 	require.NoError(t, err)
 	first, firstSum := attempt(piece{Nodes: nodes}, 0)
 	second, secondSum := attempt(piece{Nodes: nodes}, time.Microsecond)
@@ -193,6 +195,26 @@ func TestARetryIsHarmlessAndAMixUpIsCaught(t *testing.T) {
 	assert.Error(t, report(t.Context(), finish(firstSum, append(first, first[0])...)), "a piece repeated")
 }
 
+// An optional without a bound has three children, whose bounds are zero. Only those count.
+type optional struct{ Bound *int }
+
+func (o optional) Children() int {
+	if o.Bound == nil {
+		return 3
+	}
+	return 0
+}
+func (optional) Child(int) optional           { return optional{new(0)} }
+func (o optional) Count(*forkjoin.Task) int64 { return int64(1 - o.Children()/3) }
+
+func TestAPointerToZeroArrives(t *testing.T) {
+	for want, root := range map[int64]optional{1: {new(0)}, 3: {}} {
+		result, err := Run(t.Context(), root, Defaults)
+		require.NoError(t, err)
+		assert.Equal(t, want, result.Count)
+	}
+}
+
 type secretive struct {
 	Parts []map[string]*struct{ Shown, hidden int }
 }
@@ -203,7 +225,7 @@ func (secretive) Count(*forkjoin.Task) int64 { return 0 }
 
 func TestANodeMustTravelWhole(t *testing.T) {
 	assert.Panics(t, Register[secretive])
-	check := func(v any) error { return checkFields(reflect.TypeOf(v), map[reflect.Type]bool{}) }
+	check := func(v any) error { return wire.Check(reflect.TypeOf(v)) }
 	assert.ErrorContains(t, check(secretive{}), "field hidden")
 	assert.ErrorContains(t, check(struct{ Score func() }{}), "func()")
 
