@@ -3,6 +3,7 @@
 package simulate
 
 import (
+	"reflect"
 	"runtime"
 	"unsafe"
 
@@ -45,8 +46,7 @@ type variable struct {
 func (c *cache) startCache() { c.blocks = map[uintptr][]variable{} }
 
 func (c *cache) lineOf(obj xsync.Object) *line {
-	// Every Object is a pointer or a channel, and so is the interface's second word.
-	address := (*[2]unsafe.Pointer)(unsafe.Pointer(&obj))[1]
+	address := reflect.ValueOf(obj).UnsafePointer() // every Object is a pointer or a channel
 	recent := &c.recent[uint64(uintptr(address))*0x9e3779b97f4a7c15>>51]
 	if recent.address != address {
 		*recent = variable{address, c.place(address)}
