@@ -9,8 +9,9 @@ import (
 // in which they run. Give each item of a loop, or each child of a task, a
 // [Seed.Child] of its own.
 //
-// Any number is a good seed. What a seed gives is the same on every platform and
-// will not change in later releases. It is not fit for cryptography.
+// Any number is a good seed. Its children, the order that [Shuffle] makes of it
+// and the bits of its generator are the same on every platform, and will not change in
+// later releases. It is not fit for cryptography.
 type Seed uint64
 
 // Child returns the seed for item or child i. Seeds for different i differ, and
@@ -21,6 +22,10 @@ func (s Seed) Child(i int) Seed { return Seed(s.draw(forChildren, uint64(i))) }
 // Rand returns a new generator, which gives the same numbers each time for one
 // seed. It is a [rand.PCG], takes one allocation of 32 bytes, and is for one
 // goroutine at a time.
+//
+// Most of its methods give the same results on every platform too. These do not: Int and
+// Uint depend on the size of an int, and NormFloat64, ExpFloat64 and a [rand.Zipf] on how
+// the processor rounds, as may any floating-point arithmetic of your own.
 func (s Seed) Rand() *rand.Rand {
 	g := new(struct {
 		rand   rand.Rand
