@@ -2,12 +2,15 @@ package parfor_test
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/filch/filch/parfor"
 )
@@ -55,6 +58,25 @@ func ExampleSortFunc() {
 	parfor.SortFunc(nil, trees, func(a, b string) int { return strings.Compare(strings.ToLower(a), strings.ToLower(b)) })
 	fmt.Println(trees)
 	// Output: [ash Birch oak Yew]
+}
+
+func ExampleSortFuncErr() {
+	byValue := func(a, b string) (int, error) {
+		x, errA := strconv.Atoi(a)
+		y, errB := strconv.Atoi(b)
+		return cmp.Compare(x, y), errors.Join(errA, errB)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	defer cancel()
+
+	numbers := []string{"10", "9", "100"}
+	err := parfor.SortFuncErr(nil, numbers, byValue, parfor.Context(ctx))
+	fmt.Println(numbers, err)
+
+	fmt.Println(parfor.SortFuncErr(nil, []string{"10", "nine"}, byValue))
+	// Output:
+	// [9 10 100] <nil>
+	// strconv.Atoi: parsing "nine": invalid syntax
 }
 
 func ExampleSortStableFunc() {

@@ -15,6 +15,7 @@ import (
 func Filter[S ~[]E, E any](t *forkjoin.Task, s S, keep func(E) bool, opts ...Option) S {
 	settingsOf(opts, cannotFail)
 	if len(s) == 0 {
+		noItems(keep, t, opts)
 		return s[:0:0]
 	}
 	marks := make([]uint64, (len(s)-1)/64+1)

@@ -27,6 +27,7 @@ const chunkBytes = 1 << 14
 func FlatMap[T, U any](t *forkjoin.Task, xs []T, fn func(dst []U, x T) []U, opts ...Option) []U {
 	settingsOf(opts, cannotFail)
 	if xs == nil {
+		noItems(fn, t, opts)
 		return nil
 	}
 	var result []U

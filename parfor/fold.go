@@ -5,12 +5,12 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/progress"
+	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
 )
 
 const (
-	// cheapState is the longest that a state may take to make and count as free.
-	cheapState = 3 * time.Microsecond
 	// minPaced is the shortest range whose first items Fold times. One item of a
 	// shorter range is too large a share to run alone.
 	minPaced = 256
@@ -33,39 +33,51 @@ const (
 // be associative, and for floating-point sums with the same bits on every run
 // use Reduce.
 func Fold[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(s S, lo, hi int) S, merge func(S, S) S, opts ...Option) S {
-	set := settingsOf(opts, cannotFail)
-	var (
-		n   uint
-		all stretches[S]
-	)
-	if hi > lo {
-		n = uint(hi) - uint(lo)
+	f := &folding[S]{newState: newState, body: body, merge: merge, set: settingsOf(opts, cannotFail)}
+	if f.set.progress == nil {
+		callFor(body, length(lo, hi), t, func(t *forkjoin.Task) { f.run(t, lo, hi, nil) })
+	} else {
+		f.set.reporting(body, t, length(lo, hi), func(t *forkjoin.Task, p *progress.Reporter) { f.run(t, lo, hi, p) })
 	}
+	return f.all.first.state
+}
+
+// A folding is one call of Fold.
+type folding[S any] struct {
+	newState func() S
+	body     func(s S, lo, hi int) S
+	merge    func(S, S) S
+	set      settings
+	all      stretches[S]
+}
+
+func (f *folding[S]) run(t *forkjoin.Task, lo, hi int, p *progress.Reporter) {
+	all, set := &f.all, &f.set
 	all.begin(lo)
-	block := func(lo, hi int) {
-		s := all.at(lo)
-		if s.lo == lo && s != &all.first {
-			s.state = newState()
-		}
-		s.state = body(s.state, lo, hi)
-		s.extend(hi)
+	rest := loop.Range{Lo: lo, Hi: hi, Func: f.body, Piece: f.block}
+	set.fill(&rest)
+	count(&rest, p)
+	if set.grain > 0 || set.pieces > 0 || set.align > 1 || length(lo, hi) < minPaced {
+		all.first.state = f.newState()
+	} else if cost := timed(func() { all.first.state = f.newState() }); cost > grain.CheapState {
+		rest.Lo, rest.Grain = runWhileBrief(lo, hi, cost, rest.Piece)
 	}
-	lendFor(body, uint64(n), t, func(t *forkjoin.Task) {
-		rest := loop.Range{Lo: lo, Hi: hi, Grain: set.grain, Limit: set.limit, Func: body, Piece: block}
-		if set.grain > 0 || n < minPaced {
-			all.first.state = newState()
-		} else if cost := timed(func() { all.first.state = newState() }); cost > cheapState {
-			rest.Lo, rest.Grain = runWhileBrief(lo, hi, cost, block)
-		}
-		if set.limit > 0 {
-			rest.Piece = unbroken(rest.Lo, hi, block)
-		}
-		if run(t, &rest); all.count() > 1 {
-			state := func(i, _ int) S { return all.state(i) }
-			all.first.state = reduceFor(merge, t, 0, all.count(), state, merge, settings{grain: 1, limit: set.limit})
-		}
-	})
-	return all.first.state
+	if set.limit > 0 {
+		rest.Piece = unbroken(rest.Lo, hi, rest.Piece)
+	}
+	if run(t, &rest); all.count() > 1 {
+		state := func(i, _ int) S { return all.state(i) }
+		all.first.state = reduceFor(f.merge, t, 0, all.count(), state, f.merge, &settings{grain: 1, limit: set.limit})
+	}
+}
+
+func (f *folding[S]) block(lo, hi int) {
+	s := f.all.at(lo)
+	if s.lo == lo && s != &f.all.first {
+		s.state = f.newState()
+	}
+	s.state = f.body(s.state, lo, hi)
+	s.extend(hi)
 }
 
 func timed(fn func()) time.Duration {
@@ -77,7 +89,7 @@ func timed(fn func()) time.Duration {
 // runWhileBrief runs blocks from lo for as long as the rest of the range, at
 // their pace, would not pay for a state of that cost. It returns where it
 // stopped, and a grain for the rest that keeps thieves from taking crumbs.
-func runWhileBrief(lo, hi int, cost time.Duration, block func(lo, hi int)) (next, grain int) {
+func runWhileBrief(lo, hi int, cost time.Duration, block func(lo, hi int)) (next, restGrain int) {
 	const finest, coarsest = 4096, 32 // shares of the range
 	n, now := uint(hi)-uint(lo), xsync.Now()
 	for size := n/finest + 1; lo < hi; size = min(2*size, n/coarsest) {

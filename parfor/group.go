@@ -14,7 +14,8 @@ import (
 // combine must be associative but need not commute: its first operand stands for
 // earlier elements than its second. It may change and return either one. How the
 // values are grouped depends on the input alone, so floating-point results have
-// the same bits on every run, with any number of workers.
+// the same bits on every run, with any number of workers. Different keys are combined
+// in parallel. So are the values of one key, unless s has 4,097 to 524,288 elements.
 //
 // Keys are compared as those of a map are: each NaN is a key of its own, and an
 // interface key that cannot be compared panics. ReduceByKey needs a few times
@@ -23,6 +24,7 @@ import (
 func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E) (K, V), combine func(V, V) V, opts ...Option) (keys []K, values []V) {
 	set := settingsOf(opts, cannotFail)
 	if len(s) == 0 {
+		noItems(fn, t, opts)
 		return nil, nil
 	}
 	apply := func(t *forkjoin.Task, batch []entry[K, V], from int) {
@@ -30,7 +32,7 @@ func ReduceByKey[E any, K comparable, V any](t *forkjoin.Task, s []E, fn func(E)
 			return lo + fillSome(batch[lo:hi], s[from+lo:from+hi], fn, w)
 		}, opts)
 	}
-	lendFor(fn, uint64(len(s)), t, func(t *forkjoin.Task) {
+	callFor(fn, uint64(len(s)), t, func(t *forkjoin.Task) {
 		y := tally[K, V]{fn: fn, limit: set.limit, fill: apply, combine: combine}
 		if set != (settings{}) && len(s) > batchLen { // options govern one loop over all of s
 			all := unzeroed[entry[K, V]](len(s))
@@ -65,7 +67,7 @@ func Distinct[S ~[]E, E comparable](t *forkjoin.Task, s S) (distinct S) {
 	if len(s) == 0 {
 		return s[:0:0]
 	}
-	lendFor(Distinct[S], uint64(len(s)), t, func(t *forkjoin.Task) {
+	callFor(Distinct[S], uint64(len(s)), t, func(t *forkjoin.Task) {
 		y := tally[E, struct{}]{fn: Distinct[S], fill: fillFrom(s, struct{}{})}
 		y.run(t, len(s))
 		defer y.release()
@@ -98,9 +100,10 @@ func fillFrom[K comparable, V any](keys []K, value V) func(*forkjoin.Task, []ent
 func GroupBy[S ~[]E, E any, K comparable](t *forkjoin.Task, s S, key func(E) K, opts ...Option) (keys []K, groups []S) {
 	set := settingsOf(opts, cannotFail)
 	if len(s) == 0 {
+		noItems(key, t, opts)
 		return nil, nil
 	}
-	lendFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
+	callFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
 		// An entry's value is at first how many elements it stands for, and then
 		// where they end in out.
 		y := tally[K, int]{

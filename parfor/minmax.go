@@ -47,7 +47,7 @@ func extreme[E any](t *forkjoin.Task, s []E, cmp func(a, b E) int, want extremum
 		return lo
 	}, nil)
 	if all.count() > 1 {
-		lendFor(cmp, 0, t, func(*forkjoin.Task) {
+		callFor(cmp, 0, t, func(*forkjoin.Task) {
 			for _, other := range all.others {
 				if want.prefers(cmp(other.state, all.first.state)) {
 					all.first.state = other.state

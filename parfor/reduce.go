@@ -5,7 +5,9 @@ import (
 	"sync/atomic"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/algo/spare"
 	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/progress"
 	"github.com/filch/filch/internal/sched"
 )
 
@@ -16,31 +18,41 @@ import (
 // covers the indices just before those of its second. No value is used again
 // once it has been an operand, so combine may change and return either one.
 //
-// The pieces, and the balanced tree in which they are combined, depend only on
-// the range and [Grain], so a floating-point result has the same bits on every
-// run, with any number of workers. Without a grain, a range of n has pieces of
+// The pieces, and the balanced tree in which they are combined, depend only on the
+// range, [Grain], [Pieces] and [Align], so a floating-point result has the same bits on
+// every run, with any number of workers. Without those, a range of n has pieces of
 // about √n / 2. Reduce holds up to a few thousand partial results for each worker.
 func Reduce[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, opts ...Option) T {
-	return reduceFor(leaf, t, lo, hi, leaf, combine, settingsOf(opts, cannotFail))
+	set := settingsOf(opts, cannotFail)
+	if set.progress != nil {
+		return reduceReporting(t, lo, hi, leaf, combine, set)
+	}
+	return reduceFor(leaf, t, lo, hi, leaf, combine, &set)
 }
 
-// reduceFor is Reduce on behalf of the user's function fn.
-func reduceFor[T any](fn any, t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, set settings) (result T) {
-	if hi <= lo {
-		lendFor(fn, 0, t, func(*forkjoin.Task) { result = leaf(lo, lo) })
-		return result
-	}
-	n, size := uint(hi)-uint(lo), uint(set.grain)
-	tree := reduceTree[T]{fn: fn, leaf: leaf, combine: combine, limit: set.limit}
-	if size == 0 {
-		size = max(squareRoot(n)/2, 1)
-		tree.weight = uint64(size)
-	}
-	if tree.leaves = cutRange(lo, hi, size); tree.leaves.count <= 1<<maxFanBits {
-		return tree.reduce(t, 0, tree.leaves.count)
-	}
-	lendFor(fn, uint64(n), t, func(t *forkjoin.Task) { result = tree.reduce(t, 0, tree.leaves.count) })
+func reduceReporting[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, set settings) (result T) {
+	set.reporting(leaf, t, length(lo, hi), func(t *forkjoin.Task, p *progress.Reporter) {
+		result = reduceFor(leaf, t, lo, hi, func(lo, hi int) T {
+			value := leaf(lo, hi)
+			p.Add(hi - lo)
+			return value
+		}, combine, &set)
+	})
 	return result
+}
+
+// reduceFor is Reduce on behalf of the user's function fn. It reports no progress.
+func reduceFor[T any](fn any, t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, set *settings) T {
+	tree := reduceTree[T]{fn: fn, leaf: leaf, combine: combine, limit: set.limit}
+	if hi <= lo {
+		tree.leaves = chosenCut{cells: cut{count: 1}, lo: lo, hi: lo}
+	} else {
+		tree.leaves = set.cut(lo, hi, max(squareRoot(uint(hi)-uint(lo))/2, 1))
+	}
+	if n := tree.leaves.count(); n <= 1<<maxFanBits {
+		return tree.reduce(t, 0, n)
+	}
+	return tree.reduceLong(t, length(lo, hi))
 }
 
 // squareRoot rounds down. It uses integers only, so that every machine agrees.
@@ -62,55 +74,82 @@ const maxFanBits = 10
 // node has the greatest power of two of them that leaves some for the right.
 type reduceTree[T any] struct {
 	fn      any
-	leaves  cut
+	leaves  chosenCut
 	leaf    func(lo, hi int) T
 	combine func(T, T) T
 	limit   int
-	weight  uint64 // the items in a leaf, or 0 if the user chose its size
+}
+
+// reduceLong returns the value of a tree over so many items that it takes nested loops.
+func (r reduceTree[T]) reduceLong(t *forkjoin.Task, items uint64) (result T) {
+	lendFor(r.fn, items, t, func(t *forkjoin.Task) { result = r.reduce(t, 0, r.leaves.count()) })
+	return result
 }
 
 // reduce returns the value of the subtree of the n leaves from first. It runs a loop
 // over the subtrees of one height, since a loop can give away any of them at any moment.
 func (r *reduceTree[T]) reduce(t *forkjoin.Task, first, n uint) T {
-	height := max(bits.Len(n-1)-1, 0) / maxFanBits * maxFanBits
-	nodes := make([]reduceNode[T], (n-1)>>height+1)
-	subtrees := loop.Range{Hi: len(nodes), Grain: 1, Limit: r.limit, Func: r.fn, Weight: uint64(n) * r.weight}
-	if height > 0 {
-		// The inner loops keep to the limit, so they must take turns.
-		subtrees.Limit, subtrees.Weight = min(r.limit, 1), 0
+	l := spare.Borrow[reduceLoop[T]]()
+	if l.body == nil {
+		l.body = l.run
 	}
-	subtrees.Items = func(_ *sched.Task, from, to int, w sched.Watch) int {
-		lo, i := uint(from), uint(from)
-		for more := true; more; more = i < uint(to) && !w.Fired() {
-			var value T
-			if height > 0 {
-				value = r.reduce(t, first+i<<height, min(1<<height, n-i<<height))
-			} else {
-				value = r.leaf(r.leaves.piece(first + i))
-			}
-			// Siblings that are both in this block meet without an atomic operation.
-			at := i
-			for width := uint(1); at&width != 0 && at-width >= lo; width *= 2 {
-				at -= width
-				value = r.combine(nodes[at].take(), value)
-			}
-			nodes[at].value = value
-			i++
-		}
-		for lo < i {
-			width := uint(1) << min(bits.TrailingZeros(lo), bits.Len(i-lo)-1)
-			r.climb(nodes, lo, width)
-			lo += width
-		}
-		return int(i)
+	l.reduceTree, l.task, l.first, l.n, l.height = *r, t, first, n, max(bits.Len(n-1)-1, 0)/maxFanBits*maxFanBits
+	count := int((n-1)>>l.height + 1)
+	if cap(l.nodes) < count {
+		l.nodes = make([]reduceNode[T], count)
 	}
-	run(t, &subtrees)
-	return nodes[0].value
+	l.nodes = l.nodes[:count]
+	limit := r.limit
+	if l.height > 0 {
+		limit = min(limit, 1) // the inner loops keep to the limit, so they must take turns
+	}
+	run(t, &loop.Range{Hi: count, Grain: 1, Limit: limit, Func: r.fn, Items: l.body})
+	value := l.nodes[0].take()
+	l.fn, l.leaf, l.combine, l.task = nil, nil, nil, nil
+	spare.GiveBack(l)
+	return value
+}
+
+// A reduceLoop is one call of reduce. It is used again if that returns, since a short
+// Reduce could spend longer on allocating than on its leaves.
+type reduceLoop[T any] struct {
+	reduceTree[T]
+	task     *forkjoin.Task
+	first, n uint
+	height   int
+	nodes    []reduceNode[T] // one for each subtree of that height
+	body     itemsBody       // run
+}
+
+func (l *reduceLoop[T]) run(_ *sched.Task, from, to int, w sched.Watch) int {
+	nodes, lo, i := l.nodes, uint(from), uint(from)
+	for more := true; more; more = i < uint(to) && !w.Fired() {
+		var value T
+		if l.height > 0 {
+			value = l.reduce(l.task, l.first+i<<l.height, min(1<<l.height, l.n-i<<l.height))
+		} else {
+			value = l.leaf(l.leaves.start(l.first+i), l.leaves.start(l.first+i+1))
+		}
+		// Siblings that are both in this block meet without an atomic operation.
+		at := i
+		for width := uint(1); at&width != 0 && at-width >= lo; width *= 2 {
+			at -= width
+			value = l.combine(nodes[at].take(), value)
+		}
+		nodes[at].value = value
+		i++
+	}
+	for lo < i {
+		width := uint(1) << min(bits.TrailingZeros(lo), bits.Len(i-lo)-1)
+		l.climb(nodes, lo, width)
+		lo += width
+	}
+	return int(i)
 }
 
 type reduceNode[T any] struct {
-	value T           // of the largest finished subtree that starts here
-	met   atomic.Bool // one of the siblings that meet here has finished
+	value T             // of the largest finished subtree that starts here
+	met   atomic.Uint32 // odd if just one of the siblings that meet here has finished
 }
 
 func (n *reduceNode[T]) take() (value T) {
@@ -127,7 +166,7 @@ func (r *reduceTree[T]) climb(nodes []reduceNode[T], i, width uint) {
 			continue
 		}
 		left, right := &nodes[i], &nodes[i+width]
-		if !right.met.Swap(true) {
+		if right.met.Add(1)%2 == 1 {
 			return
 		}
 		left.value = r.combine(left.value, right.take())

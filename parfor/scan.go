@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/progress"
 )
 
 // A scan calls op twice for each element after its first piece. So that two cores
@@ -23,9 +24,9 @@ const (
 //
 // op must be associative but need not commute. It must not change its operands
 // or append to them, and is called up to twice for each element. The grouping
-// of operands depends only on len(src) and [Grain], so floating-point results
-// have the same bits on every run, with any number of workers. Scan needs 4 bytes
-// for each piece.
+// of operands depends only on len(src), [Grain], [Pieces] and [Align], so
+// floating-point results have the same bits on every run, with any number of workers.
+// Scan needs 4 bytes for each piece.
 //
 // Without a grain, one worker takes the first third of the input, or all of up to
 // 131,072 elements. That suits an op as cheap as addition, which memory holds back.
@@ -35,51 +36,79 @@ func Scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, opts ...Option
 		panic(fmt.Sprintf("parfor: Scan needs slices of one length, but len(dst) is %d and len(src) is %d", len(dst), len(src)))
 	}
 	set := settingsOf(opts, cannotFail)
-	if len(src) == 0 {
-		return
-	}
-	if overlapShifted(dst, src) {
+	if len(src) > 0 && overlapShifted(dst, src) {
 		copy(dst, src)
 		src = dst
 	}
-	head, size := len(src), uint(set.grain)
-	if size > 0 {
-		head = cutRange(0, len(src), size).start(1)
-	} else if len(src) > scanLen {
-		head, size = len(src)/headShare, scanPieceLen
+	if set.progress == nil {
+		scan(t, dst, src, op, set, nil)
+		return
 	}
-	lendFor(op, uint64(len(src)), t, func(t *forkjoin.Task) {
-		if head == len(src) {
-			scanPiece(dst, src, op)
-		} else {
-			scanInPieces(t, dst, src, op, cutRange(head, len(src), size), set.limit)
-		}
-	})
+	set.reporting(op, t, uint64(len(src)), func(t *forkjoin.Task, p *progress.Reporter) { scan(t, dst, src, op, set, p) })
+}
+
+func scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, set settings, p *progress.Reporter) {
+	n := len(src)
+	if n == 0 {
+		return
+	}
+	head := n
+	if set.grain > 0 || set.pieces > 0 {
+		whole := set.cut(0, n, 0)
+		head, set.pieces = whole.start(1), set.pieces-1
+	} else if align := max(set.align, 1); n > scanLen {
+		head = min(max(n/headShare/align, 1)*align, n)
+	}
+	if head == n {
+		callFor(op, uint64(n), t, func(*forkjoin.Task) { scanHead(dst, src, op, p) })
+		return
+	}
+	rest, limit := set.cut(head, n, scanPieceLen), set.limit
+	loopsFor(op, n, t, func(t *forkjoin.Task) { scanInPieces(t, dst, src, op, &rest, limit, p) })
+}
+
+// scanHead scans the first piece, which may be long enough to report progress in.
+func scanHead[T any](dst, src []T, op func(T, T) T, p *progress.Reporter) {
+	step := len(src)
+	if p != nil {
+		step = len(src)/itemShares + 1
+	}
+	dst[0] = src[0]
+	p.Add(1)
+	for lo, hi := 1, 0; lo < len(src); lo = hi {
+		hi = lo + min(step, len(src)-lo)
+		scanFrom(dst[lo-1], dst[lo:hi], src[lo:hi], op)
+		p.Add(hi - lo)
+	}
 }
 
 // scanInPieces scans each piece by itself, and then combines its elements with the
 // carry, which is the final value of the element before it. Workers take pieces
 // from the front, so that a piece's carry is known while it is still in a cache.
 // The first piece is all that comes before the given ones.
-func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces cut, limit int) {
+func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces *chosenCut, limit int, p *progress.Reporter) {
 	var claimed atomic.Uint64
 	// By piece: it has been scanned, or its carry is known. Whoever brings about
 	// the second of those finishes the piece.
-	halfReady := make([]atomic.Bool, pieces.count)
+	halfReady := make([]atomic.Bool, pieces.count())
 	finish := func(i uint) {
 		lo, hi := pieces.piece(i)
 		addCarry(dst[lo:hi-1], dst[lo-1], op)
+		p.Add(hi - lo)
 	}
 	next := func(uint) {
-		first, lo, hi := uint(claimed.Add(1)-1), 0, pieces.start(0)
-		if first > 0 {
+		first := uint(claimed.Add(1) - 1)
+		if first == 0 {
+			scanHead(dst[:pieces.lo], src[:pieces.lo], op, p)
+		} else {
 			first--
-			lo, hi = pieces.piece(first)
+			lo, hi := pieces.piece(first)
+			dst[lo] = src[lo]
+			scanFrom(src[lo], dst[lo+1:hi], src[lo+1:hi], op)
 		}
-		scanPiece(dst[lo:hi], src[lo:hi], op)
 		// Pass the carry on through the last elements, as far as it can go.
 		end := first
-		for ; end < pieces.count && halfReady[end].Swap(true); end++ {
+		for ; end < pieces.count() && halfReady[end].Swap(true); end++ {
 			lo, hi := pieces.piece(end)
 			dst[hi-1] = op(dst[lo-1], dst[hi-1])
 		}
@@ -91,15 +120,13 @@ func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces
 			finish(i)
 		}
 	}
-	eachFor(op, t, 1+pieces.count, limit, next)
+	eachFor(op, t, 1+pieces.count(), limit, next)
 }
 
 // The loops are unrolled because each call of op costs them their registers.
 
-func scanPiece[T any](dst, src []T, op func(T, T) T) {
-	total := src[0]
-	dst[0] = total
-	i := 1
+func scanFrom[T any](total T, dst, src []T, op func(T, T) T) {
+	i := 0
 	for ; i+4 <= len(src); i += 4 {
 		from, to := (*[4]T)(src[i:]), (*[4]T)(dst[i:])
 		total = op(total, from[0])

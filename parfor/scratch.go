@@ -17,7 +17,7 @@ import (
 // states, in no fixed order, for the caller to merge or close. Which indices a
 // state has seen varies from run to run.
 func ForScratch[S any](t *forkjoin.Task, lo, hi int, newState func() S, body func(state S, i int), opts ...Option) []S {
-	spare := shelf[S]{make: newState}
+	spare := freeList[S]{make: newState}
 	itemsFor(body, t, lo, hi, func(_ *sched.Task, i, hi int, w sched.Watch) int {
 		state := spare.take()
 		for more := true; more; more = i < hi && !w.Fired() {
@@ -30,8 +30,8 @@ func ForScratch[S any](t *forkjoin.Task, lo, hi int, newState func() S, body fun
 	return spare.items
 }
 
-// A shelf holds the states that are not in use.
-type shelf[S any] struct {
+// A freeList holds the states that are not in use.
+type freeList[S any] struct {
 	make  func() S
 	mu    sync.Mutex
 	items []S
@@ -39,7 +39,7 @@ type shelf[S any] struct {
 
 // take returns the state that was put last, which is most often the taker's
 // own and still in its cache, or else a new one.
-func (s *shelf[S]) take() S {
+func (s *freeList[S]) take() S {
 	s.mu.Lock()
 	last := len(s.items) - 1
 	if last < 0 {
@@ -52,7 +52,7 @@ func (s *shelf[S]) take() S {
 	return item
 }
 
-func (s *shelf[S]) put(item S) {
+func (s *freeList[S]) put(item S) {
 	s.mu.Lock()
 	s.items = append(s.items, item)
 	s.mu.Unlock()

@@ -62,7 +62,7 @@ func sortOrdered[E cmp.Ordered](t *forkjoin.Task, s []E) {
 	default:
 		run = 0
 	}
-	m := mender[E]{fn: Sort[[]E], cmp: cmp.Compare[E], ascending: sorting.Ascending[E], afresh: sortRadix[E], shortRun: sorting.LongRun, forkLen: glanceLen}
+	m := mender[E]{fn: Sort[[]E], cmp: cmp.Compare[E], ascending: ascending[E], afresh: sortRadix[E], shortRun: sorting.LongRun, forkLen: glanceLen}
 	m.mend(t, s, 0, run)
 }
 

@@ -26,7 +26,7 @@ func SortByKey[S ~[]E, E any, K cmp.Ordered](t *forkjoin.Task, s S, key func(E) 
 	if len(s) == 0 {
 		return
 	}
-	lendFor(key, uint64(len(s)), t, func(t *forkjoin.Task) {
+	loopsFor(key, len(s), t, func(t *forkjoin.Task) {
 		m := newKeySpace[E, K](len(s))
 		itemsFor(key, t, 0, len(s), func(_ *sched.Task, lo, hi int, w sched.Watch) int {
 			return lo + mapSome(m.keys[lo:hi], s[lo:hi], key, w)

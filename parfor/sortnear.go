@@ -23,11 +23,11 @@ const (
 type mender[E any] struct {
 	fn        any // the user's function
 	cmp       func(a, b E) int
-	ascending func([]E) int             // the length of the run that a slice begins with
-	afresh    func(*forkjoin.Task, []E) // sorts up to mendLen elements that have short runs
-	shortRun  int                       // the length of runs below which afresh is quicker
-	forkLen   int                       // the longest slice that is left to one task
-	buffer    int                       // the most elements that one merge may copy
+	ascending func(*forkjoin.Task, []E) int // the length of the run that a slice begins with
+	afresh    func(*forkjoin.Task, []E)     // sorts up to mendLen elements that have short runs
+	shortRun  int                           // the length of runs below which afresh is quicker
+	forkLen   int                           // the longest slice that is left to one task
+	buffer    int                           // the most elements that one merge may copy
 }
 
 // A twoRuns slice is in order before mid, and from there on.
@@ -70,7 +70,7 @@ func (m *mender[E]) sortShort(t *forkjoin.Task, s []E) {
 			m.afresh(t, s)
 			return
 		}
-		end += m.ascending(s[end:])
+		end += m.ascending(t, s[end:])
 	}
 	for last, width := len(borders)-1, 1; width < last; width *= 2 {
 		for i := 0; i+width < last; i += 2 * width {

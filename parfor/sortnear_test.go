@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/algo/sorting"
 )
 
 // nearPatterns are in order, or in reverse, but for a few elements.
@@ -76,7 +77,7 @@ func TestWhichInputIsNearlySorted(t *testing.T) {
 }
 
 func testMender(compare func(a, b int) int) *mender[int] {
-	m := comparingMender(compare, true)
+	m := (&comparisonSort[int]{fn: compare, order: sorting.Order[int]{Cmp: compare}, stable: true, forkLen: compareLen}).mender()
 	m.forkLen = 1000
 	return m
 }

@@ -75,6 +75,7 @@ type tallyPiece[K comparable, V any] struct {
 type tallyScratch[K comparable, V any] struct {
 	table keyTable[K, V]
 	batch []entry[K, V]
+	chains
 }
 
 // run tallies n elements, n > 0.
@@ -99,8 +100,11 @@ func (y *tally[K, V]) runShort(t *forkjoin.Task, n int) {
 		batch := buf[:min(n-lo, batchLen)]
 		y.fill(t, batch, lo)
 		setHashes(batch)
-		table.absorb(batch, y.combine)
-		if y.entryOf != nil {
+		if y.combine != nil && y.entryOf == nil {
+			y.combineBatch(t, batch, n)
+			continue
+		}
+		if table.absorb(batch, y.combine); y.entryOf != nil {
 			for i := range batch {
 				y.entryOf[lo+i] = batch[i].id
 			}
@@ -122,7 +126,7 @@ func (y *tally[K, V]) runInPieces(t *forkjoin.Task, n int, size uint) {
 	y.cut = cutRange(0, n, size)
 	y.firsts = make([][]keyRef, y.cut.count)
 	y.shards = make([][]entry[K, V], 1<<min(bits.Len((size-1)/shardRun), maxShardBits))
-	idle := shelf[*tallyScratch[K, V]]{make: func() *tallyScratch[K, V] { return new(tallyScratch[K, V]) }}
+	idle := freeList[*tallyScratch[K, V]]{make: func() *tallyScratch[K, V] { return new(tallyScratch[K, V]) }}
 	each := func(count uint, body func(i uint, s *tallyScratch[K, V])) {
 		eachFor(y.fn, t, count, y.limit, func(i uint) {
 			s := idle.take()

@@ -27,6 +27,12 @@ func Whole[E any](s []E) Part[E] { return Part[E]{S: s, tries: bits.Len(uint(len
 // GivenUp reports whether p must not be split again, but left to Quicksort.
 func (p Part[E]) GivenUp() bool { return p.tries == 0 }
 
+// Short reports whether Quicksort sorts p by insertion, which is stable.
+func (p Part[E]) Short() bool { return len(p.S) <= maxInsertion }
+
+// Checked reports whether Quicksort leaves p as it is if it is in order.
+func (p Part[E]) Checked() bool { return len(p.S) >= minSampled }
+
 // PickPivot moves a pivot to p.S[0]. It returns the bound with which the rest
 // is to be partitioned: 1 if the pivot is a least element, which sets all its
 // equals aside, and otherwise 0.
@@ -55,21 +61,21 @@ func (p Part[E]) Split(bound, below int) (left, right Part[E]) {
 }
 
 // Quicksort sorts p. It only ever swaps elements.
-func Quicksort[E any](p Part[E], cmp func(a, b E) int) {
-	for len(p.S) > maxInsertion {
+func Quicksort[E any](p Part[E], o *Order[E]) {
+	for !p.Short() {
 		if p.GivenUp() {
-			slices.SortFunc(p.S, cmp)
+			slices.SortFunc(p.S, o.Cmp)
 			return
 		}
-		if len(p.S) >= minSampled && AscendingFunc(p.S, cmp) == len(p.S) {
+		if p.Checked() && o.Ascending(p.S) == len(p.S) {
 			return
 		}
-		bound := p.PickPivot(cmp)
+		bound := p.PickPivot(o.Cmp)
 		var left Part[E]
-		left, p = p.Split(bound, Partition(p.S[1:], p.S[0], bound, cmp))
-		Quicksort(left, cmp)
+		left, p = p.Split(bound, o.Partition(p.S[1:], p.S[0], bound))
+		Quicksort(left, o)
 	}
-	insertionSort(p.S, cmp)
+	o.insertionSort(p.S)
 }
 
 // pseudomedian returns the index of a median of medians of about √n of the n
@@ -90,17 +96,27 @@ func pseudomedian[E any](s []E, lo, n int, cmp func(a, b E) int) int {
 	return c
 }
 
-// Partition moves the elements x with cmp(x, pivot) < bound to the front of s
-// and returns their number. It is Lomuto's scheme, but swaps every element, so
-// that no branch depends on a comparison.
+// partition is Lomuto's scheme, but swaps every element, so that no branch depends
+// on a comparison.
 //
 //go:noinline
-func Partition[E any](s []E, pivot E, bound int, cmp func(a, b E) int) int {
+func partition[E any](s []E, pivot E, bound int, cmp func(a, b E) int) int {
 	n := 0
 	for i, x := range s {
 		s[i] = s[n]
 		s[n] = x
 		n += bit(cmp(x, pivot) < bound)
+	}
+	return n
+}
+
+// PartitionAs moves the elements of s as Order.Partition does, given whether each
+// belongs at the front.
+func PartitionAs[E any](s []E, front []bool) int {
+	n := 0
+	for i := range s {
+		s[i], s[n] = s[n], s[i]
+		n += bit(front[i])
 	}
 	return n
 }

@@ -40,7 +40,7 @@ func (r *stringRadix) round(s []string, keys []uint64, depth int, budget Budget)
 		return
 	}
 	if budget <= 0 {
-		Quicksort(Whole(s), strings.Compare)
+		Quicksort(Whole(s), &Order[string]{Cmp: strings.Compare})
 		return
 	}
 	depth = CommonPrefix(s, s[0], depth)

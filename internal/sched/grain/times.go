@@ -1,6 +1,10 @@
 package grain
 
-import "time"
+import (
+	"time"
+
+	"github.com/filch/filch/internal/xsync"
+)
 
 // Every time threshold of the scheduler, its loops, groups and streams is in this file.
 
@@ -13,5 +17,15 @@ const ReportEvery = 100 * time.Millisecond
 // Workers.
 
 // Loops.
+
+// Algorithms.
+
+// forkWorth is the least work that a sort or a merge offers to another worker: about
+// what it takes to wake one.
+const forkWorth = 25 * time.Microsecond * xsync.Slowdown
+
+// CheapState is the longest that a Fold's state may take to make and count as free,
+// which is about the cost of a steal.
+const CheapState = 3 * time.Microsecond
 
 // Groups and streams.
