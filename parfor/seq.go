@@ -29,7 +29,7 @@ const windowPerWorker = 16
 func MapSeq[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) U) iter.Seq[U] {
 	return func(yield func(U) bool) {
 		mapSeq(fn, t, seq, window,
-			func(x T) (U, error) { return fn(x), nil },
+			func(_ *sched.Task, x T) (U, error) { return fn(x), nil },
 			func(y U, _ error) bool { return yield(y) })
 	}
 }
@@ -40,9 +40,8 @@ func MapSeq[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) 
 // elements fail with t.Err() without a call of fn.
 func MapSeqErr[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) (U, error)) iter.Seq2[U, error] {
 	return func(yield func(U, error) bool) {
-		around := (*sched.Task)(t).Scope()
-		mapSeq(fn, t, seq, window, func(x T) (y U, err error) {
-			if err := around.Err(); err != nil {
+		mapSeq(fn, t, seq, window, func(own *sched.Task, x T) (y U, err error) {
+			if err := own.Scope().Err(); err != nil {
 				return y, err
 			}
 			return fn(x)
@@ -51,10 +50,12 @@ func MapSeqErr[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(
 }
 
 // mapSeq is one pass over seq on behalf of the user's function.
-func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) (U, error), yield func(U, error) bool) {
-	if (t == nil || (*sched.Task)(t).Runner() == nil) && (window == 1 || workers(t) == 1) && !stream.InSource() {
+func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window int, fn func(*sched.Task, T) (U, error), yield func(U, error) bool) {
+	ct := (*sched.Task)(t)
+	// A Stream on t has to know that its source is at work on t, which only a stage tells it.
+	if (t == nil || ct.Runner() == nil) && (window == 1 || workers(t) == 1) && (t == nil || !ct.Lent() || !stream.InSource()) {
 		for x := range seq {
-			if y, err := callAlone(t, fn, x); !yield(y, err) || err != nil {
+			if y, err := callAlone(ct, fn, x); !yield(y, err) || err != nil {
 				return
 			}
 		}
@@ -62,18 +63,32 @@ func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window in
 	}
 	c := stageOn(t, userFunc)
 	c.Window, c.PerWorker, c.Inline = window, windowPerWorker, true
-	in := func(yield func(T, error) bool) { seq(func(x T) bool { return yield(x, nil) }) }
-	stream.Run(c, in, func(_ *sched.Task, x T) (U, error) { return fn(x) }, yield)
+	stream.Run(c, func(yield func(T, error) bool) { seq(func(x T) bool { return yield(x, nil) }) }, fn, yield)
 }
 
-// callAlone returns fn(x). If t is nil it wraps a panic, as a computation would.
-func callAlone[T, U any](t *forkjoin.Task, fn func(T) (U, error), x T) (U, error) {
-	if t == nil {
+// callAlone returns fn(t, x). If t is nil it wraps a panic, as a computation would.
+func callAlone[T, U any](t *sched.Task, fn func(*sched.Task, T) (U, error), x T) (y U, err error) {
+	if t != nil {
+		return fn(t, x)
+	}
+	// recover gives nil for a Goexit, and under GODEBUG=panicnil=1 for panic(nil). Only
+	// the panic comes back from this call.
+	var f *sched.Failure
+	func() {
+		returned := false
 		defer func() {
-			if value := recover(); value != nil {
-				leave(&sched.Failure{Value: value, Stack: debug.Stack()})
+			if returned {
+				return
+			}
+			if f = (&sched.Failure{Value: recover(), Stack: debug.Stack()}); f.Value != nil {
+				leave(f)
 			}
 		}()
+		y, err = fn(nil, x)
+		returned = true
+	}()
+	if f != nil {
+		leave(f)
 	}
-	return fn(x)
+	return y, err
 }

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/progress"
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/stream"
 )
@@ -40,7 +41,10 @@ func Stream[T, U any](t *forkjoin.Task, in iter.Seq2[T, error], fn func(*forkjoi
 		c := stageOn(t, fn)
 		c.Window, c.PerWorker = s.limit, streamWindow
 		c.Context, c.KeepGoing, c.Unordered = s.ctx, s.keepGoing, s.unordered
-		stream.Run(c, in, func(t *sched.Task, x T) (U, error) { return fn((*forkjoin.Task)(t), x) }, yield)
+		progress.Run(s.reportTo(), -1, c.Raise, func(p *progress.Reporter) {
+			c.Progress = p
+			stream.Run(c, in, func(t *sched.Task, x T) (U, error) { return fn((*forkjoin.Task)(t), x) }, yield)
+		})
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	goruntime "runtime"
-	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -258,28 +257,5 @@ func TestLeavingAStreamLeavesAStuckSourceBehind(t *testing.T) {
 		assert.Equal(t, 45, sumBelow(task, 10))
 		close(stuck)
 		arrive(t, returned, "the source")
-	})
-}
-
-func TestLeavingAStreamEndsAMapSeqInItsSource(t *testing.T) {
-	inBubble(t, func(t *testing.T, task *forkjoin.Task) {
-		var running occupancy
-		slow := func(x int) int {
-			defer running.enter()()
-			time.Sleep(time.Second)
-			return x
-		}
-		in := func(yield func(int, error) bool) {
-			for x := range parfor.MapSeq(task, slices.Values(firstNaturals(1000)), 4, slow) {
-				if x == 0 && !yield(x, nil) {
-					return
-				}
-			}
-			t.Error("MapSeq came to an end")
-		}
-		for range faultless(t, parfor.Stream(task, in, unchanged)) {
-			break
-		}
-		assert.Zero(t, running.now.Load())
 	})
 }

@@ -188,7 +188,7 @@ const (
 // get in unnoticed and lose a job, which hangs.
 func (t *Task) enter() *worker {
 	w := t.worker
-	if w == nil || t.loan != nil || !t.tryEnter() {
+	if w == nil || t.loan != nil && !t.loan.shares.only || !t.tryEnter() {
 		t.Misused()
 	}
 	return w

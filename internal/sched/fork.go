@@ -87,14 +87,18 @@ func (f *Frame) Sync(id uint64, leave func(*Failure)) {
 		j.syncStray(leave)
 		return
 	}
-	if t.Lent() {
+	switch {
+	case !t.Lent():
+		t.await(j)
+	case t.loan.shares.only:
+		t.awaitShared(j)
+	default:
 		where := "a loop body of a Future from before the loop"
 		if t.LentToDo() {
 			where = "one of Do's functions of a Future from before the Do"
 		}
 		panic("forkjoin: Sync in " + where + "; only the task that spawned it may sync it")
 	}
-	t.await(j)
 	if t.enter(); f.id != id {
 		t.Misused()
 	}

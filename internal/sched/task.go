@@ -98,11 +98,15 @@ func (t *Task) Publish() {
 // Lent reports whether t is lent. Every slow path begins here, so it also panics
 // if the caller is known to have no right to t.
 func (t *Task) Lent() bool {
-	lent := t.loan != nil
-	if !lent && (t.worker == nil || t.comp.runner != nil) {
-		t.vet()
+	return (t.loan != nil || t.worker == nil || t.comp.runner != nil) && t.stillLent()
+}
+
+func (t *Task) stillLent() bool {
+	if l := t.loan; l != nil {
+		return !l.shares.orphaned.Load() || !t.reclaimOrphaned(l)
 	}
-	return lent
+	t.vet()
+	return false
 }
 
 func (t *Task) vet() {

@@ -3,47 +3,45 @@ package stream
 import (
 	"context"
 	"runtime"
-	"sync"
-	"sync/atomic"
-
-	"golang.org/x/sys/cpu"
 
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/sched/scope"
+	"github.com/filch/filch/internal/xsync"
 )
 
 // maxChecked bounds the window in check mode, where each element has a goroutine.
 const maxChecked = 256
 
 // A reason says who has stopped a stage.
-type reason = int32
+type reason uint8
 
 const (
-	running reason = iota
-	consumerLeft
-	downstreamLeft // the consumer is the source of a stage that has stopped
-	taskEnded      // the consumer is suspended in iter.Pull
-	broken         // the computation has been given up
+	running      reason = iota
+	consumerLeft        // its loop has ended
+	cutOff              // the stage that it feeds has stopped, or its task has ended
+	broken              // the computation has been given up
 )
 
 // A stage is the part of a window that does not depend on the elements' types.
 type stage struct {
-	// What a worker touches for each element comes first, to share a cache line.
-	mu        sync.Mutex
-	coming    int32 // jobs on offer, and workers that are about to look
-	finished  uint8 // elements, up to unbatched
-	closing   bool  // nothing more is to be read
-	failed    bool  // nothing more is to be started
-	exhausted bool  // the source has no more
-	consumer  sleeper
+	mu xsync.Mutex // guards the fields up to Config
+	cursors
+	why       reason
+	offered   bool // a job is on offer, or its worker is about to look
+	closing   bool // nothing more is to be read
+	failed    bool // nothing more is to be started
+	exhausted bool // the source has no more
+	expired   bool // ctx is done
+	source    sourceState
 
-	// Also guarded by mu.
-	reader        *reader // nil if the consumer reads
-	upstream      []*stage
-	sourceErr     error
-	sourceFailure *sched.Failure
-	breakdown     *sched.Failure // if it is broken
-	_             cpu.CacheLinePad
+	consumer, reader, deputy sleeper
+
+	upstream       []*stage       // the open stages in its source
+	sourceErr      error          // fixed once it is exhausted
+	sourceFailure  *sched.Failure // likewise
+	cleanUpFailure *sched.Failure // of the source, after its yield has returned false
+	failure        *sched.Failure // the function's first
+	breakdown      *sched.Failure // fixed once it is broken
 
 	Config
 	root     *sched.Task // Task, or that of a computation opened for the stage; it is lent
@@ -52,48 +50,23 @@ type stage struct {
 	cause    scope.Cause
 	ctx      context.Context // around the stage
 	endCtx   func()
-	serial   bool           // a job runs when it is offered, and there are no goroutines
-	checking bool           // check mode
-	depth    int            // the number of stages downstream
-	drained  chan struct{}  // closed when the stage has stopped and no job is left
-	down     *stage         // the one whose source this is, if any
-	passed   *sched.Failure // the last that a stage upstream has raised; its reader's
-	raised   bool           // the consumer has been given a failure of the function
+	unwatch  func() bool // stops watching ctx
+	serial   bool        // a job runs when it is offered, and there are no goroutines
+	checking bool        // check mode
+	down     *stage      // the one in whose source it runs, if any
+	since    uint64      // down.read when it was opened
+	join     sched.SetJoin
+	ended    xsync.Event // it has stopped, and all but a stuck source has been waited for
 
-	why     atomic.Int32                  // it has stopped; written under mu
-	failure atomic.Pointer[sched.Failure] // the function's first
-	stuck   atomic.Bool                   // its source has been waited for in vain
-	leaving atomic.Bool                   // the consumer is in close
-	_       cpu.CacheLinePad
-
-	join sched.SetJoin // counts the jobs, and the stage until it stops
+	passed *sched.Failure // the reader's: the last that a stage upstream has raised
+	raised bool           // the consumer's: it has been given a failure of the function
 }
 
-// open starts the stage, unless it would feed one that has stopped.
-func (s *stage) open() bool {
-	down := downstream()
-	if down == nil {
-		s.start()
-		return true
-	}
-	down.mu.Lock()
-	defer down.mu.Unlock()
-	if down.stopped() != running {
-		return false
-	}
-	if s.start(); !s.serial {
-		down.attach(s)
-	}
-	return true
-}
-
-func (s *stage) start() {
-	s.drained, s.consumer.bell, s.endCtx = make(chan struct{}), make(chan struct{}, 1), func() {}
-	if s.root = s.Task; s.root != nil {
-		s.root.Share(&s.share, func() {
-			s.shutDown(taskEnded)
-			s.share.Release()
-		})
+// open starts the stage. Its join counts the jobs, and the stage until it stops.
+func (s *stage) open(c Config) {
+	s.Config, s.root, s.down, s.ended = c, c.Task, downstream(), xsync.NewEvent()
+	if s.root != nil {
+		s.root.Share(&s.share, s.last(), s.cutOff)
 	} else {
 		var err error
 		if s.root, err = (&sched.Entry{Pool: s.Pool, Func: s.Func}).Open(); err != nil {
@@ -116,111 +89,103 @@ func (s *stage) start() {
 	if s.ctx = context.Background(); !s.Inline {
 		s.ctx = around.Context()
 	}
+	if s.ctx.Done() != nil {
+		s.unwatch = context.AfterFunc(s.ctx, s.expire)
+	}
 	s.scope.Init(around, &s.cause, nil)
 	s.scope.Unorder()
 	s.join.Init(s.root.Origin(), &s.scope, s)
 	if !s.serial {
-		go s.drain()
+		xsync.Go(s.deputize)
+		s.attach()
 	}
 }
 
-// drain is the life of the deputy. It works on the stage's jobs until it has stopped.
-func (s *stage) drain() {
-	defer close(s.drained)
-	defer func() {
-		if value := recover(); value != nil {
-			s.breakDown(s.root.Caught(value))
-		}
-		s.scope.End()
-		s.endCtx()
-	}()
-	// The workers have recorded every failure with its element.
-	sched.Collect(nil, func(func(*sched.Failure)) { s.join.Visit(nil) })
-}
-
-func (s *stage) stopped() reason { return s.why.Load() }
-
-// exhaust records the end of the source.
-func (s *stage) exhaust(failure *sched.Failure) {
+// expire tells the consumer that ctx is done.
+func (s *stage) expire() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !s.exhausted {
-		s.exhausted, s.sourceFailure = true, failure
-		s.consumer.wake()
-	}
+	s.expired = true
+	s.consumer.wake()
 }
 
-// cancel ends the context of the function's tasks.
+// deputize works on the stage's jobs until it has stopped, and then ends it.
+func (s *stage) deputize() {
+	returned := false
+	defer func() {
+		if value := recover(); value != nil {
+			s.stop(broken, s.root.Caught(value))
+		} else if !returned { // the function has called Goexit
+			xsync.Go(s.deputize)
+			return
+		}
+		if s.scope.End(); s.unwatch != nil {
+			s.unwatch()
+		}
+		if s.endCtx != nil {
+			s.endCtx()
+		}
+		s.awaitSource()
+		s.ended.Set()
+	}()
+	s.join.Visit(nil) // the workers have recorded every failure with its element
+	returned = true
+}
+
+// cancel ends the context of the function's tasks, unless the one around it does.
 func (s *stage) cancel(cause error) {
-	if s.cause.Set(cause) {
+	if !s.Inline && s.ctx.Err() == nil && s.cause.Set(cause) {
 		s.scope.Stop()
 	}
 }
 
-func (s *stage) breakDown(f *sched.Failure) {
+// stop has the workers and the reader end soon, and with them the stages that feed this
+// one and can yield an error. It waits for none of them. f is why it is broken, or nil.
+func (s *stage) stop(why reason, f *sched.Failure) {
 	s.mu.Lock()
-	if s.breakdown == nil {
-		s.breakdown = f
-	}
-	s.mu.Unlock()
-	s.stop(broken)
-}
-
-// stop has the workers and the reader end soon, and with them the stages upstream
-// that can yield an error. It waits for none of them.
-func (s *stage) stop(why reason) {
-	s.mu.Lock()
-	if s.stopped() != running {
+	if s.why != running {
 		s.mu.Unlock()
 		return
 	}
-	s.why.Store(why)
-	s.closing = true
-	if s.consumer.wake(); s.reader != nil {
-		s.reader.wake()
-	}
-	upstream := s.upstream // which no longer changes
+	s.why, s.breakdown = why, f
+	s.closing = s.closing || !s.Inline || why != cutOff
+	s.consumer.wake()
+	s.reader.wake()
+	feeders := s.feeders()
 	s.mu.Unlock()
-	if !s.Inline {
-		s.cancel(context.Canceled)
-	}
-	for _, up := range upstream {
-		if !up.Inline {
-			up.stop(downstreamLeft)
-		}
+	s.cancel(context.Canceled)
+	for _, up := range feeders {
+		up.stop(cutOff, nil)
 	}
 	if s.join.Done(); s.serial {
-		s.drain()
+		s.deputize()
 	}
 }
 
-// shutDown stops the stage, and waits for all of it but a source that is stuck.
-func (s *stage) shutDown(why reason) {
-	s.stop(why)
-	<-s.drained
-	s.awaitSources()
-}
-
-// close ends the stage for the consumer.
-func (s *stage) close() {
-	s.leaving.Store(true)
-	s.shutDown(consumerLeft)
+// end stops the stage, waits for all of it but a source that is stuck, and gives back
+// its task.
+func (s *stage) end(why reason) {
+	s.stop(why, nil)
+	s.ended.Wait()
 	s.share.Release()
-	s.leaving.Store(false)
-	if f := s.failure.Load(); f != nil && s.Inline && !s.raised && s.stopped() == consumerLeft {
-		s.raise(f)
-	}
-	if f := s.lastWords(); f != nil && s.stopped() != taskEnded {
-		s.raiseAsItIs(f)
-	}
 }
 
-// raise continues a failure of the function in the consumer.
-func (s *stage) raise(f *sched.Failure) {
-	if s.Task == nil {
-		s.Leave(f)
+// cutOff is end for anyone but the consumer.
+func (s *stage) cutOff() { s.end(cutOff) }
+
+// close ends the stage for the consumer, and raises what failure is left.
+func (s *stage) close() {
+	s.end(consumerLeft)
+	s.detach()
+	s.mu.Lock()
+	why, dropped, cleanUp := s.why, s.failure, s.cleanUpFailure
+	s.mu.Unlock()
+	if dropped != nil && s.Inline && !s.raised && why == consumerLeft {
+		s.Raise(dropped)
 	}
-	s.Task.Rethrow(f)
+	if cleanUp != nil && !s.share.Expired() {
+		s.raiseAsItIs(cleanUp)
+	}
 }
 
 // raiseAsItIs continues a failure of the source, which is not a task.
@@ -248,35 +213,23 @@ func (s *stage) Close() {}
 // Retired implements sched.Set.
 func (s *stage) Retired(*sched.Task, bool) {}
 
-// A sleeper is a party that waits for news. Its fields are guarded by the stage's lock.
+// A sleeper is a party that waits for news. Its methods need the stage's lock.
 type sleeper struct {
 	asleep bool
-	woken  bool          // and has yet to run
-	bell   chan struct{} // holds one
+	news   xsync.Event
 }
 
-// sleep waits to be woken, or for done, which may be nil.
-func (p *sleeper) sleep(locked *sync.Mutex, done <-chan struct{}) {
-	p.asleep = true
-	if locked.Unlock(); done == nil {
-		<-p.bell
-	} else {
-		select {
-		case <-p.bell:
-		case <-done:
-		}
-	}
-	locked.Lock()
-	p.asleep, p.woken = false, false
+// sleep unlocks mu until the next wake.
+func (p *sleeper) sleep(mu *xsync.Mutex) {
+	p.asleep, p.news = true, xsync.NewEvent()
+	mu.Unlock()
+	p.news.Wait()
+	mu.Lock()
 }
 
 func (p *sleeper) wake() {
-	if !p.asleep {
-		return
-	}
-	p.asleep, p.woken = false, true
-	select {
-	case p.bell <- struct{}{}:
-	default:
+	if p.asleep {
+		p.asleep = false
+		p.news.Set()
 	}
 }

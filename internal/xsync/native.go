@@ -69,7 +69,7 @@ func Now() time.Duration { return realNow() }
 func Pause(d time.Duration) { realPause(d) }
 
 // A Timer calls Func on a goroutine of its own, which has no pprof labels. Its
-// methods must not be called at once, nor in a synctest bubble.
+// methods must not be called at once, nor both in a synctest bubble and outside it.
 type Timer struct {
 	Func func()
 	real realTimer

@@ -29,3 +29,12 @@ const forkWorth = 25 * time.Microsecond * xsync.Slowdown
 const CheapState = 3 * time.Microsecond
 
 // Groups and streams.
+
+// A stream that has stopped cannot know whether its source is about to yield or is stuck
+// for good, so it looks SourceLooks times, SourceLook apart. That outlasts a few of Go's
+// 10 ms time slices, and twice it is within the 100 ms that Stream promises. Counting
+// looks keeps a pause of the whole process from using up the source's time.
+const (
+	SourceLook  = 5 * time.Millisecond
+	SourceLooks = 8
+)
