@@ -79,7 +79,7 @@ func Do(t *Task, fns ...func(*Task)) {
 		ct.Call(ct.Scope(), func(t *sched.Task) {
 			mark := t.Mark()
 			if fns[0]((*Task)(t)); t.Mark() != mark {
-				t.SettleStrays(mark)
+				t.SettleKeeping(mark)
 			}
 		}, nil)
 	}
@@ -95,7 +95,13 @@ func Do(t *Task, fns ...func(*Task)) {
 	})
 }
 
-func perform(t *Task, fn func(*Task)) { fn(t) }
+func perform(t *Task, fn func(*Task)) {
+	if ct := (*sched.Task)(t); ct.Scope().Gathering() {
+		ct.CallListed(func() { fn(t) })
+	} else {
+		fn(t)
+	}
+}
 
 type none = struct{}
 
@@ -117,19 +123,16 @@ func all[A any](t *Task, fn callee[A, none], args []A) (err error) {
 	return err
 }
 
-// maxFan is the most calls that are published at once. More are halved first.
-const maxFan = 16
-
 // publishAll publishes the calls on t, which is not lent.
 func publishAll[A any](t *Task, fn callee[A, none], args []A) (err error) {
-	if len(args) > maxFan {
+	if len(args) > sched.MaxFan {
 		// The copy keeps the arguments of all the shorter calls off the heap.
-		return publishHalves(t, fn, slices.Clone(args))
+		return (*sched.Task)(t).ForkWide(&calls[A]{fn, slices.Clone(args)}, 0, len(args))
 	}
 	var (
 		ct     = (*sched.Task)(t)
-		typed  [maxFan]*frame[A, none]
-		frames [maxFan]*sched.Frame
+		typed  [sched.MaxFan]*frame[A, none]
+		frames [sched.MaxFan]*sched.Frame
 	)
 	free := sched.Enter[frame[A, none]](ct)
 	for i, arg := range args {
@@ -146,24 +149,15 @@ func publishAll[A any](t *Task, fn callee[A, none], args []A) (err error) {
 	return err
 }
 
-// publishHalves always publishes: a half that ran in place would hide the other
-// from thieves, however many calls that is.
-func publishHalves[A any](t *Task, fn callee[A, none], args []A) error {
-	mid := len(args) / 2
-	halves := [2][]A{args[:mid], args[mid:]}
-	var errs [2]error
-	_ = publishAll(t, callee[int, none]{action: func(t *Task, i int) {
-		switch half := halves[i]; {
-		case len(half) > maxFan:
-			errs[i] = publishHalves(t, fn, half)
-		case fn.action != nil:
-			Each(t, fn.action, half...)
-		default:
-			errs[i] = EachErr(t, fn.attempt, half...)
-		}
-	}}, []int{0, 1})
-	if errs[0] != nil {
-		return errs[0]
-	}
-	return errs[1]
+// calls implements sched.Calls.
+type calls[A any] struct {
+	fn   callee[A, none]
+	args []A
 }
+
+func (c *calls[A]) Call(t *sched.Task, i int) error {
+	_, err := c.fn.call((*Task)(t), c.args[i])
+	return err
+}
+
+func (c *calls[A]) Func(i int) any { return c.fn.name(&c.args[i]) }

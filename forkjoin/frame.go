@@ -71,8 +71,8 @@ func newFrame[A, R any](free *sched.FreeList) *frame[A, R] {
 func (f *frame[A, R]) Run(t *sched.Task) {
 	if f.plain != nil {
 		f.result = f.plain((*Task)(t), f.arg)
-	} else {
-		f.result, f.err = f.call((*Task)(t), f.arg)
+	} else if f.result, f.err = f.call((*Task)(t), f.arg); f.err != nil {
+		f.StopLater()
 	}
 }
 
@@ -106,8 +106,7 @@ func (f *frame[A, R]) discard(t *sched.Task) {
 	t.Discard(&f.Frame)
 }
 
-// pair runs c on a and on b, after Direct. It skips b after an error, unless that has
-// been stolen.
+// pair runs c on a and on b, after Direct.
 func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
 	ct := (*sched.Task)(t)
 	guard := ct.Guard()
@@ -116,19 +115,20 @@ func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
 	f := takeFrame[A, R](sched.Enter[frame[A, R]](ct))
 	f.callee, f.arg = *c, b
 	id := f.ID()
+	f.InOrder()
 	ct.Spawn(&f.Frame)
 	mark := ct.Mark()
 	if c.plain != nil {
 		x = c.plain(t, a)
-	} else {
-		x, err = c.call(t, a)
+	} else if x, err = c.call(t, a); err != nil {
+		f.Stop()
 	}
 	if ct.Mark() != mark {
 		ct.Settle(mark)
 	}
-	if f.TakeBack(id) == nil {
+	if err != nil || f.TakeBack(id) == nil {
 		y, later := f.sync(id)
-		guard.End()
+		ct.End(&guard)
 		if err == nil {
 			err = later
 		}
@@ -137,12 +137,12 @@ func (c *callee[A, R]) pair(t *Task, a, b A) (x, y R, err error) {
 	f.discard(ct)
 	if mark = ct.Mark(); c.plain != nil {
 		y = c.plain(t, b)
-	} else if err == nil {
+	} else {
 		y, err = c.call(t, b)
 	}
 	if ct.Mark() != mark {
 		ct.Settle(mark)
 	}
-	guard.End()
+	ct.End(&guard)
 	return x, y, err
 }

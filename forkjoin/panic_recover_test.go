@@ -126,14 +126,19 @@ func TestPanicRecoveredInPlaceAdoptsTheChildsChildren(t *testing.T) {
 	}, pooltest.Mode(runtime.ModeFast))
 }
 
-// Fake time puts the panics in an order, whichever is synced first.
+// Fake time puts the panics in an order, whichever is synced first. In Join and Do it is
+// the order of the calls that counts: see TestAnOrderedForkFailsAsSerialCodeWould.
 func TestPanicFirstInTimeWins(t *testing.T) {
 	pooltest.Deques(t, 2, func(t *testing.T, p *runtime.Pool) {
 		synctest.Test(t, func(t *testing.T) {
 			first := func(*forkjoin.Task) { time.Sleep(time.Second); panicOrigin("first") }
 			second := func(*forkjoin.Task) { time.Sleep(2 * time.Second); panic("second") }
 			for name, fork := range pairForks {
-				for _, pair := range [][2]chore{{first, second}, {second, first}} {
+				pairs := [][2]chore{{first, second}}
+				if name != "Join" && name != "Do" {
+					pairs = append(pairs, [2]chore{second, first})
+				}
+				for _, pair := range pairs {
 					err := panicErrorOf(t, func() {
 						runChore(p, func(t *forkjoin.Task) { fork(t, pair[0], pair[1]) })
 					})

@@ -1,6 +1,10 @@
 package forkjoin
 
-import "github.com/filch/filch/internal/sched"
+import (
+	"cmp"
+
+	"github.com/filch/filch/internal/sched"
+)
 
 // A Future is the result of a spawned child. It is a small value, and its
 // copies all stand for the same child.
@@ -52,7 +56,8 @@ func spawnApart[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 	ct := (*sched.Task)(t)
 	if t == nil {
 		ct = open(fn)
-	} else if !ct.Lent() || ct.Quick() {
+	} else if caller := ct.Caller(); caller != nil || !ct.Lent() || ct.Quick() {
+		ct = cmp.Or(caller, ct)
 		done := Future[A, R]{id: ranInPlace}
 		ct.InPlace(ct.Scope(), func(t *sched.Task) { done.result = fn((*Task)(t), arg) }, nil)
 		return done
@@ -60,7 +65,7 @@ func spawnApart[A, R any](t *Task, fn func(*Task, A) R, arg A) Future[A, R] {
 	f := newFrame[A, R](nil)
 	f.plain, f.arg = fn, arg
 	id := f.ID()
-	ct.SpawnStray(&f.Frame)
+	ct.SpawnInjected(&f.Frame)
 	return Future[A, R]{frame: f, id: id}
 }
 
@@ -99,6 +104,6 @@ func await[A, R any](f *frame[A, R], id uint64) R {
 	if ct.Mark() != mark {
 		ct.Settle(mark)
 	}
-	guard.End()
+	ct.End(&guard)
 	return result
 }

@@ -40,11 +40,12 @@ func Gather[T any](t *forkjoin.Task, identity func() T, merge func(left, right T
 		r.scope.Init(t.Scope(), nil, nil)
 		r.scope.Gather()
 		defer func() {
-			r.ended, t.Views = true, t.Views.Without(&r.monoid)
+			r.ended = true
+			t.AddViews(t.TakeViews().Without(&r.monoid))
 			t.Publish() // what opened the gate in here holds only in here
 		}()
 		t.Call(&r.scope, func(*sched.Task) { fn(own, r) }, nil)
-		result = *views.Of(&t.Views, &r.monoid).Value.(*T)
+		result = *views.Result(t.ViewList(), &r.monoid).Value.(*T)
 	}
 	if t == nil || (*sched.Task)(t).Lent() {
 		lendFor(fn, 0, t, gather)
@@ -71,7 +72,7 @@ func (r *Reducer[T]) Update(t *forkjoin.Task, update func(view T) T) {
 		panic("parfor: a Reducer was used outside its Gather, or in a loop body or Group task within it, which has no place in the serial order")
 	}
 	ct.FoldViews()
-	view := views.Of(&ct.Views, &r.monoid)
+	view := views.Last(ct.ViewList(), &r.monoid)
 	value := view.Value.(*T)
 	view.Updates++
 	updates := view.Updates

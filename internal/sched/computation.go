@@ -81,7 +81,7 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 		if c.end(); c.workers.Aborted() && (failure == nil || failure.Value != misusePanic) {
 			failure = &Failure{Value: misusePanic}
 		}
-		raise(failure, returned, leave)
+		raise(failure, !returned, leave)
 	}()
 	by := account{c.callers, c.pool.set.Observer.Attach()}
 	if by.lane != nil {
@@ -93,9 +93,9 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 	if c.workers.Width() == 1 || c.workers.Site.Guess() == grain.Tiny {
 		start = grain.Alone
 	}
-	t.begin(w, 0, by, start)
-	defer t.release(nil)
-	t.Call(s, fn, func(f *Failure) { failure = earlier(failure, f) })
+	t.begin(w, by, start)
+	defer t.release()
+	t.Call(s, fn, func(f *Failure) { failure = Earlier(failure, f) })
 	returned = true
 	return nil
 }
@@ -150,19 +150,19 @@ func (c *computation) Interrupt() {
 }
 
 // newTask returns a Task with an empty deque.
-func (c *computation) newTask(depth int, by account, start grain.Start) *Task {
+func (c *computation) newTask(by account, start grain.Start) *Task {
 	w := c.pool.newWorker()
 	if w.task == nil || w.task.comp != c {
 		w.task = &Task{comp: c}
 	}
-	w.task.begin(w, depth, by, start)
+	w.task.begin(w, by, start)
 	return w.task
 }
 
-func (t *Task) begin(w *worker, depth int, by account, start grain.Start) {
+func (t *Task) begin(w *worker, by account, start grain.Start) {
 	w.account, w.helping, w.turn = by, nil, grain.Turn{}
 	w.gauge.Reset(t.comp.allowed(start))
-	t.worker, t.depth, t.quick, t.gate = w, depth, &w.gauge.Gate, &w.gauge.Gate
+	t.worker, t.quick, t.gate = w, &w.gauge.Gate, &w.gauge.Gate
 	t.unobserved = t.comp.runner == nil && by.lane == nil
 	if r := t.comp.runner; r != nil {
 		r.Own(t)
@@ -179,20 +179,13 @@ func (c *computation) allowed(start grain.Start) grain.Start {
 	return start
 }
 
-// release empties t's deque and ends t. All that can be left are more jobs of the
-// Set whose job t ran, which is that of ran, and jobs added to a Set further out.
-func (t *Task) release(ran *Join) {
+// release ends t. All that can be left in its deque are jobs of Sets, which others run.
+func (t *Task) release() {
 	c, w := t.comp, t.worker
-	if w.slot != nil {
-		c.insist(func() {
-			for job := t.take(0); job != nil; job = t.take(0) {
-				if job.Join == ran && !t.MustLeave(ran) {
-					t.runOwn(job)
-				} else {
-					c.inject(job)
-				}
-			}
-		})
+	for w.caller.remove(); w.slot != nil && !c.workers.Aborted(); {
+		if job := t.take(0); job != nil {
+			c.inject(job)
+		}
 	}
 	if t.busy != 0 || t.loan != nil {
 		c.workers.Abort()

@@ -10,7 +10,8 @@ package sched
 func (t *Task) Direct() bool { return t != nil && t.plain() && !t.quick.Open() }
 
 func (t *Task) plain() bool {
-	return t.unobserved && t.loan == nil && t.level.sets == 0 && t.Views == nil && !t.scope.Gathering() && t.Lender() == nil
+	return t.unobserved && t.loan == nil && t.level.sets == 0 && t.Views == nil && !t.scope.Gathering() && t.Lender() == nil &&
+		!t.worker.deep
 }
 
 // TakeBack withdraws the child that f was when its ID was id, and returns its
@@ -51,56 +52,20 @@ func (t *Task) Discard(f *Frame) {
 	t.busy = 0
 }
 
-// A Guard covers the direct calls of a published fork. Unlike those of a fork in
-// place, they leave nothing running if they fail.
-type Guard struct {
-	worker  *worker // nil once it has ended
-	mark    uint64
-	depth   int32
-	failure *Failure // from Unwind to Raise
-}
-
-// Guard begins such calls. The caller defers Raise and then Unwind, and ends with Guard.End.
+// Guard begins the direct calls of a published fork. Unlike those of a fork in place,
+// they leave nothing running if they fail. The caller ends them with End.
 func (t *Task) Guard() Guard {
 	w := t.worker
 	if w == nil {
 		panic(misusePanic)
 	}
 	w.gauge.Depth++
-	return Guard{worker: w, mark: t.seq, depth: w.gauge.Depth - 1}
+	return Guard{mark: t.seq, depth: w.gauge.Depth - 1}
 }
 
 // End ends g.
-func (g *Guard) End() {
-	gauge := &g.worker.gauge
-	gauge.Depth, g.worker = g.depth, nil
+func (t *Task) End(g *Guard) {
+	gauge := &t.entered().gauge
+	gauge.Depth, g.ended = g.depth, true
 	gauge.TookBack()
-}
-
-// Unwind abandons the children spawned under g, unless that has ended.
-func (t *Task) Unwind(g *Guard) {
-	if g.worker == nil {
-		return
-	}
-	if g.worker.gauge.Depth = g.depth; t.hasChildren(g.mark) {
-		t.unwound(g, g.mark, recover())
-	}
-}
-
-// Raise continues the failure that Unwind has stopped.
-func (t *Task) Raise(g *Guard) {
-	if g.failure != nil {
-		t.comp.rethrow(g.failure)
-	}
-}
-
-// unwound abandons the children since mark, for a deferred function that has recovered
-// value. It leaves in g the failure to go on with, unless that is the Goexit under way. A
-// later deferred call must raise it: until this one returns, the stack is as deep as
-// where the panic began, and a new panic would walk all of it again.
-func (t *Task) unwound(g *Guard, mark uint64, value any) {
-	own := t.comp.caught(value)
-	if f := t.abandon(mark, own); !f.Goexit || !own.Goexit {
-		g.failure = f
-	}
 }

@@ -9,12 +9,25 @@ import (
 	"sync/atomic"
 )
 
-// A Failure is a panic or a Goexit on its way from one task to another.
+// A panic or a Goexit takes one path, whatever the fork:
+//
+//  1. The deferred function around the task that failed makes a Failure of it (caught).
+//  2. It cancels the task's children, and waits for those that have started (abandon).
+//     Cancelled jobs are skipped, so this runs no user code and cannot fail in its turn.
+//  3. The failure waits in the task's Join until a sync raises it again (rethrow).
+//
+// A child that its spawner calls itself has no Join to wait in. Its Guard takes step 3
+// at once. Errors are values, and never come here.
+
+// A Failure is a panic or a Goexit on its way from one task to another. It does not
+// change once it is made.
 type Failure struct {
 	Value  any
 	Stack  []byte // of the goroutine that panicked, at the panic
-	Goexit bool
-	order  uint64
+	Goexit bool   // there is no panic
+
+	thenGoexit bool   // a later Goexit goes with it, which recovering must not stop
+	order      uint64 // in time
 }
 
 // failures orders failures in time.
@@ -25,27 +38,48 @@ const maxThrown = 256
 
 func newGoexit() *Failure { return &Failure{Goexit: true, order: failures.Add(1)} }
 
-func earlier(a, b *Failure) *Failure {
+// Earlier returns the failure that counts of two, either of which may be nil: the first
+// in time, with the Goexit of the other.
+func Earlier(a, b *Failure) *Failure {
 	if a == nil || b != nil && b.order < a.order {
-		return b
+		a, b = b, a
 	}
-	return a
+	return a.hiding(b)
 }
 
-// Fail records f, which may be nil, in j unless an earlier failure is there. Jobs
-// of a failed Join are skipped.
+// hiding returns f in place of other. Nothing hides a Goexit.
+func (f *Failure) hiding(other *Failure) *Failure {
+	switch {
+	case !other.exits() || f.exits():
+		return f
+	case f == nil:
+		return newGoexit()
+	}
+	both := *f
+	both.thenGoexit = true
+	return &both
+}
+
+func (f *Failure) exits() bool { return f != nil && (f.Goexit || f.thenGoexit) }
+
+// Fail records f, which may be nil, in j. The jobs of a failed Join are skipped.
 func (j *Join) Fail(f *Failure) {
 	if f == nil {
 		return
 	}
-	for {
-		old := j.failure.Load()
-		if earlier(old, f) == old || j.failure.CompareAndSwap(old, f) {
-			break
-		}
-	}
+	j.record(f)
+	j.stopLater()
 	if set := j.set(); set != nil {
 		set.Cancel(f)
+	}
+}
+
+func (j *Join) record(f *Failure) {
+	for {
+		old := j.failure.Load()
+		if first := Earlier(old, f); first == old || j.failure.CompareAndSwap(old, first) {
+			return
+		}
 	}
 }
 
@@ -56,14 +90,135 @@ func (j *Join) takeFailure() *Failure {
 	if j.failure.Load() == nil {
 		return nil
 	}
-	return j.failure.Swap(nil)
+	f := j.failure.Swap(nil)
+	if f != nil && f.Value == stopped.Value {
+		return (*Failure)(nil).hiding(f)
+	}
+	return f
 }
 
-// rethrow continues f on the calling goroutine. User code sees the original
-// value, so the original stack waits in c until caught claims it.
+// A Guard covers the children that a Task publishes while it calls user code, so that
+// none is left running if that fails. Its maker defers Raise and then Unwind.
+type Guard struct {
+	mark    uint64
+	ended   bool
+	depth   int32    // of the gauge, before
+	failure *Failure // from Unwind to Raise
+}
+
+func (t *Task) guard(mark uint64) Guard { return Guard{mark: mark, depth: t.entered().gauge.Depth} }
+
+// Unwind abandons the children spawned under g, unless that has ended.
+func (t *Task) Unwind(g *Guard) {
+	if g.ended {
+		return
+	}
+	if t.entered().gauge.Depth = g.depth; t.hasChildren(g.mark) {
+		g.failure = t.unwound(g.mark, recover())
+	}
+}
+
+// Raise continues the failure that Unwind has stopped. Until Unwind has returned, the
+// stack is as deep as where the panic began, and a new panic would walk all of it again.
+func (t *Task) Raise(g *Guard) {
+	if g.failure != nil {
+		t.comp.rethrow(g.failure)
+	}
+}
+
+// unwound abandons the children since mark, for a deferred function that has recovered
+// value. It returns the failure to raise, or nil if that is the Goexit under way.
+func (t *Task) unwound(mark uint64, value any) *Failure {
+	own := t.comp.caught(value)
+	if f := t.abandon(mark, own); !f.Goexit || !own.Goexit {
+		return f
+	}
+	return nil
+}
+
+// fail is unwound for a failure that is recorded rather than raised. record is called
+// before the wait as well, so that others can stop.
+func (t *Task) fail(mark uint64, value any, record func(*Failure)) {
+	own := t.comp.caught(value)
+	record(own)
+	record(t.abandon(mark, own))
+}
+
+// abandon ends the children spawned since mark by a task that failed with f: those
+// that have not started never will, and the others are waited for. It returns the
+// failure that counts.
+func (t *Task) abandon(mark uint64, f *Failure) *Failure {
+	if t.comp.workers.Aborted() || !t.hasChildren(mark) {
+		return f
+	}
+	for j := t.newest; j != nil && j.seq > mark; j = j.older {
+		if j.inOrder && j.state != ran {
+			j.stop()
+		}
+	}
+	t.dropShares()
+	for j := t.newest; j != nil && j.seq > mark; j = j.older {
+		j.Fail(f)
+	}
+	for j := t.newest; j != nil && j.seq > mark; j = t.newest {
+		f = Earlier(f, t.sync(j, abandoned))
+	}
+	return f
+}
+
+// Await is a sync of Joins that no Guard covers. wait waits for them, and Await gives
+// the failure that it returns to leave. If wait runs a job that calls Goexit, that job's
+// Join has failed and has nothing left to run; wait is then called again on the way out.
+func Await(leave func(*Failure), wait func() *Failure) {
+	returned := false
+	defer func() {
+		if !returned {
+			raise(wait(), true, leave)
+		}
+	}()
+	f := wait()
+	returned = true
+	Raise(f, leave)
+}
+
+// Collect is Await for a wait that gives its failures to note.
+func Collect(leave func(*Failure), wait func(note func(*Failure))) {
+	var first *Failure
+	Await(leave, func() *Failure {
+		wait(func(f *Failure) { first = Earlier(first, f) })
+		return first
+	})
+}
+
+// Raise continues f, which may be nil, through leave. That is given a panic or a Goexit,
+// never both, and does not return.
+func Raise(f *Failure, leave func(*Failure)) { raise(f, false, leave) }
+
+// raise is Raise for a goroutine that may be exiting already.
+func raise(f *Failure, exiting bool, leave func(*Failure)) {
+	switch {
+	case f == nil, f.Goexit && exiting:
+	case f.thenGoexit:
+		// Whoever recovers this panic goes on exiting.
+		defer leave(&Failure{Value: f.Value, Stack: f.Stack, order: f.order})
+		if !exiting {
+			runtime.Goexit()
+		}
+	default:
+		leave(f)
+	}
+}
+
+// Rethrow continues f in t.
+func (t *Task) Rethrow(f *Failure) { t.comp.rethrow(f) }
+
+func (c *computation) rethrow(f *Failure) { Raise(f, c.throw) }
+
+// throw continues f on the calling goroutine. User code sees the original value, so
+// the original stack waits in c until caught claims it.
 //
 //go:noinline
-func (c *computation) rethrow(f *Failure) {
+func (c *computation) throw(f *Failure) {
 	if f.Goexit {
 		runtime.Goexit()
 	}
@@ -76,68 +231,22 @@ func (c *computation) rethrow(f *Failure) {
 	panic(f.Value)
 }
 
-// raise gives f, which may be nil, to leave. It is called from a deferred function,
-// and unless returned is set, a Goexit is under way. That need not be repeated,
-// but a panic would be lost.
-func raise(f *Failure, returned bool, leave func(*Failure)) {
-	if f != nil && (returned || !f.Goexit) {
-		leave(f)
-	}
-}
-
-// Collect calls fn until it returns, even through a Goexit, and then gives leave
-// the earliest failure that fn has noted.
-func Collect(leave func(*Failure), fn func(note func(*Failure))) {
-	var (
-		first    *Failure
-		returned bool
-	)
-	defer func() { raise(first, returned, leave) }()
-	insist(func() { fn(func(f *Failure) { first = earlier(first, f) }) }, nil)
-	returned = true
-}
-
-// insist calls fn until it returns. If fn runs a job that calls Goexit, it is
-// called again on the goroutine's way out, unless c is beyond repair.
-func insist(fn func(), c *computation) {
-	returned := false
-	defer func() {
-		if !returned {
-			if goexit, _ := inspectUnwinding(); goexit {
-				insist(fn, c)
-			}
-		}
-	}()
-	if c == nil || !c.workers.Aborted() {
-		fn()
-	}
-	returned = true
-}
-
-func (c *computation) insist(fn func()) { insist(fn, c) }
-
-// Rethrow continues f in t.
-func (t *Task) Rethrow(f *Failure) { t.comp.rethrow(f) }
-
 // Caught is caught for a goroutine that works for t and runs no job.
 func (t *Task) Caught(value any) *Failure { return t.comp.caught(value) }
 
 // caught describes why the goroutine is unwinding. It is called from a
 // deferred function, with what recover returned there.
 func (c *computation) caught(value any) *Failure {
-	f := &Failure{Value: value, order: failures.Add(1)}
 	goexit, rethrown := inspectUnwinding()
 	if goexit {
-		f.Goexit = true
-		return f
+		return newGoexit()
 	}
 	if rethrown {
 		if original := c.claimThrown(value); original != nil {
 			return original
 		}
 	}
-	f.Stack = debug.Stack()
-	return f
+	return &Failure{Value: value, order: failures.Add(1), Stack: debug.Stack()}
 }
 
 // inspectUnwinding reads the top of the stack. A nil from recover would not do
@@ -154,14 +263,14 @@ func inspectUnwinding() (goexit, rethrown bool) {
 			return true, false
 		case name == "runtime.gopanic":
 			panicking = true
-		case strings.HasSuffix(name, "/sched.(*computation).rethrow"):
+		case strings.HasSuffix(name, "/sched.(*computation).throw"):
 			return false, true
 		}
 	}
 	return false, false
 }
 
-// claimThrown finds the failure last rethrown with this very value.
+// claimThrown finds the failure last thrown with this very value.
 func (c *computation) claimThrown(value any) *Failure {
 	c.workers.Lock()
 	defer c.workers.Unlock()
@@ -174,50 +283,4 @@ func (c *computation) claimThrown(value any) *Failure {
 		}
 	}
 	return nil
-}
-
-const (
-	misuse = "a *Task was used by a goroutine that it does not belong to. Pass the *Task that your function was given, " +
-		"not one captured from outside. FORKJOIN_MODE=check shows where"
-	misusePanic = "forkjoin: " + misuse
-)
-
-// enter and leave bracket each change to a Task, and so notice two goroutines at it,
-// as Go does for a map. They order nothing: a correct program has only one goroutine
-// here. The test and set is atomic all the same: with a plain one, two goroutines can
-// get in unnoticed and lose a job, which hangs.
-func (t *Task) enter() *worker {
-	w := t.worker
-	if w == nil || t.loan != nil && !t.loan.shares.only || !t.tryEnter() {
-		t.Misused()
-	}
-	return w
-}
-
-func (t *Task) tryEnter() bool {
-	return !t.comp.workers.Aborted() && atomic.CompareAndSwapUint32(&t.busy, 0, 1)
-}
-
-func (t *Task) leave() {
-	if t.busy == 0 {
-		t.Misused()
-	}
-	t.busy = 0
-}
-
-// entered returns t's worker, which only misuse can have taken away.
-func (t *Task) entered() *worker {
-	w := t.worker
-	if w == nil {
-		t.Misused()
-	}
-	return w
-}
-
-// Misused gives up the computation. Its lists may be broken, so nothing more is
-// waited for, every slow path panics, and none of its deques is used again.
-func (t *Task) Misused() {
-	t.comp.workers.Abort()
-	t.comp.Interrupt()
-	panic(misusePanic)
 }

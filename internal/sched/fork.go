@@ -1,7 +1,5 @@
 package sched
 
-import "github.com/filch/filch/internal/sched/views"
-
 // A Frame is a published child that is waited for by itself. The caller embeds
 // it in the Body that holds the child's function, argument and result.
 type Frame struct {
@@ -9,18 +7,18 @@ type Frame struct {
 	job  Job
 	id   uint64    // counts its uses
 	free *FreeList // where it goes back to, if anywhere
-	next *Frame    // on the free
+	next *Frame    // on the free list
 }
 
 // Init prepares a zero Frame.
-func (f *Frame) Init(body Body, home *FreeList) {
-	f.job, f.free, f.id = Job{Body: body, Join: &f.join, Weight: 1}, home, 2
+func (f *Frame) Init(body Body, free *FreeList) {
+	f.job, f.free, f.id = Job{Body: body, Join: &f.join, Weight: 1}, free, 2
 }
 
 // ID tells this use of the Frame from all others. It is at least 2.
 func (f *Frame) ID() uint64 { return f.id }
 
-// A free list holds a worker's spare Frames of one type.
+// A FreeList holds a worker's spare Frames of one type.
 type FreeList struct {
 	kind  any
 	top   *Frame
@@ -64,7 +62,7 @@ func (t *Task) Spawn(f *Frame) {
 	if f.join.state != unused {
 		t.Misused()
 	}
-	f.join.place(t, t.scope)
+	f.join.task, f.join.scope = t, t.scope
 	if t.enlist(&f.join); t.comp.runner != nil {
 		t.publish(&f.job)
 		return
@@ -72,6 +70,10 @@ func (t *Task) Spawn(f *Frame) {
 	t.push(&f.job)
 	t.signal(1)
 }
+
+// InOrder makes f, before its Spawn, the second call of a fork whose first the spawner
+// makes itself.
+func (f *Frame) InOrder() { f.join.inOrder = true }
 
 // Sync waits for the child that f was when its ID was id. If the child failed,
 // Sync raises the failure: through leave if it was a computation of its own.
@@ -82,9 +84,9 @@ func (f *Frame) Sync(id uint64, leave func(*Failure)) {
 	if f.id != id || j.state == abandoned {
 		f.stale(id)
 	}
-	if j.state == stray {
+	if j.state == injected {
 		f.id++
-		j.syncStray(leave)
+		j.syncInjected(leave)
 		return
 	}
 	switch {
@@ -99,12 +101,21 @@ func (f *Frame) Sync(id uint64, leave func(*Failure)) {
 		}
 		panic("forkjoin: Sync in " + where + "; only the task that spawned it may sync it")
 	}
+	t.collect(f, id)
+}
+
+// collect retires t's finished child f, and raises its failure. If there is none, t is entered.
+func (t *Task) collect(f *Frame, id uint64) {
+	j := &f.join
 	if t.enter(); f.id != id {
 		t.Misused()
 	}
 	f.id++
 	if j.state != ran {
 		j.Reset()
+		if j.inOrder {
+			j.stopper.Store(nil)
+		}
 	}
 	if failure := t.retire(j, unused); failure != nil {
 		t.leave()
@@ -122,7 +133,7 @@ func (f *Frame) stale(id uint64) {
 
 // Release ends a Sync.
 func (f *Frame) Release() {
-	if t := f.join.task; f.join.state != stray {
+	if t := f.join.task; f.join.state != injected {
 		f.recycle()
 		t.Leave()
 	}
@@ -140,7 +151,7 @@ func (t *Task) Leave(frames ...*Frame) {
 
 func (f *Frame) recycle() {
 	if s := f.free; s != nil && s.count < maxFree {
-		f.join.task, f.join.scope = nil, nil
+		f.join.task, f.join.scope, f.join.inOrder = nil, nil, false
 		f.next, s.top = s.top, f
 		s.count++
 	}
@@ -150,89 +161,41 @@ func (f *Frame) recycle() {
 // none is running. Those that are not stolen run in order. If it returns, the
 // caller takes the results, and calls Leave at once.
 func (t *Task) Fork(frames []*Frame) {
-	loan := t.Lender()
-	for i := len(frames) - 1; i >= 0; i-- {
-		j := &frames[i].join
+	guard := t.guard(t.seq)
+	defer t.Raise(&guard)
+	defer t.Unwind(&guard)
+	var later *Join
+	for i, loan := len(frames)-1, t.Lender(); i >= 0; i-- {
+		f := frames[i]
+		j := &f.join
 		if j.state != unused {
 			t.Misused()
 		}
-		t.seq++
-		j.place(t, t.scope)
-		j.seq, j.state, j.inOrder, frames[i].job.Loan = t.seq, pending, true, loan
-		if i > 0 && t.comp.runner == nil {
-			t.push(&frames[i].job)
+		j.task, j.scope, j.inOrder, j.later, f.job.Loan = t, t.scope, true, later, loan
+		if later = j; t.comp.runner == nil {
+			if t.enlist(j); i > 0 {
+				t.push(&f.job)
+			}
 		}
 	}
-	started, joined := len(frames), 0
-	defer func() {
-		if joined < len(frames) && !t.comp.workers.Aborted() { // a Goexit
-			failAll(frames[joined:], newGoexit())
-			for _, f := range frames[started:] {
-				f.join.state = ran
-			}
-			t.joinAll(frames, &joined)
-			raise(t.finishAll(frames), false, t.Rethrow)
-		}
-	}()
-	if t.comp.runner != nil {
-		t.leave()
-		t.startAll(frames, &started)
-	} else {
+	if t.comp.runner == nil {
 		frames[0].join.state = running
 		t.signal(len(frames) - 1)
 		t.runOwn(&frames[0].job)
-	}
-	t.joinAll(frames, &joined)
-	if failure := t.finishAll(frames); failure != nil {
-		t.comp.rethrow(failure)
-	}
-}
-
-// finishAll returns the earliest failure of frames. If there is none, t is entered.
-func (t *Task) finishAll(frames []*Frame) (failure *Failure) {
-	t.enter()
-	for _, f := range frames {
-		j := &f.join
-		if j.state != ran {
-			j.Reset()
+	} else {
+		for _, f := range frames {
+			t.enlist(&f.join)
+			t.publish(&f.job)
+			t.enter()
 		}
-		failure = earlier(failure, j.takeFailure())
-		j.state, j.inOrder, f.job.Loan = unused, false, nil
-	}
-	if failure != nil {
 		t.leave()
-		t.sweep()
 	}
-	return failure
-}
-
-// startAll gives frames to the Runner, in order.
-func (t *Task) startAll(frames []*Frame, started *int) {
 	for i, f := range frames {
-		if i > 0 {
-			f.join.Fail(frames[i-1].join.failure.Load())
+		t.await(&f.join)
+		if t.collect(f, f.id); i < len(frames)-1 {
+			t.leave()
 		}
-		*started = i + 1
-		t.comp.start(t, &f.job)
+		f.join.later, f.job.Loan = nil, nil
 	}
-}
-
-// joinAll waits for frames in order, from *joined on. After one has failed, those
-// that have not started are skipped.
-func (t *Task) joinAll(frames []*Frame, joined *int) {
-	for ; *joined < len(frames); *joined++ {
-		j := &frames[*joined].join
-		if t.await(j); j.result != nil {
-			t.Views, j.result = views.Concat(t.Views, j.result), nil
-		}
-		if failure := j.failure.Load(); failure != nil {
-			failAll(frames[*joined+1:], failure)
-		}
-	}
-}
-
-func failAll(frames []*Frame, failure *Failure) {
-	for _, f := range frames {
-		f.join.Fail(failure)
-	}
+	guard.ended = true
 }

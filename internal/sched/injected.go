@@ -4,25 +4,25 @@ import (
 	"github.com/filch/filch/internal/xsync"
 )
 
-// A strayNode lists a stray in its loan. The list has no lock, which would order
+// A childNode lists a stray in its loan. The list has no lock, which would order
 // the loop's bodies for the race detector and so hide their races.
-type strayNode struct {
+type childNode struct {
 	join xsync.Pointer[Join] // nil once it is synced
-	next xsync.Pointer[strayNode]
+	next xsync.Pointer[childNode]
 }
 
 // host makes j a stray of l. Whenever the list has doubled, it takes it all and
 // puts back the nodes that are not synced.
 func (l *Loan) host(j *Join) {
-	n := new(strayNode)
-	j.state, j.more.listed = stray, n
+	n := new(childNode)
+	j.state, j.more.listed = injected, n
 	xsync.Unordered(func() {
 		n.join.Store(j)
 		if l.list(n); l.listed.Load() < 2*l.pruned.Load()+16 {
 			return
 		}
 		l.listed.Store(0)
-		for n := l.strays.Swap(nil); n != nil; {
+		for n := l.children.Swap(nil); n != nil; {
 			next := n.next.Load()
 			if n.join.Load() != nil {
 				l.list(n)
@@ -33,35 +33,35 @@ func (l *Loan) host(j *Join) {
 	})
 }
 
-func (l *Loan) list(n *strayNode) {
+func (l *Loan) list(n *childNode) {
 	for l.listed.Add(1); ; {
-		head := l.strays.Load()
-		if n.next.Store(head); l.strays.CompareAndSwap(head, n) {
+		head := l.children.Load()
+		if n.next.Store(head); l.children.CompareAndSwap(head, n) {
 			return
 		}
 	}
 }
 
-// SpawnStray publishes f, which is new and has no free list, on the lent t.
-func (t *Task) SpawnStray(f *Frame) {
+// SpawnInjected publishes f, which is new and has no free list, on the lent t.
+func (t *Task) SpawnInjected(f *Frame) {
 	l, j := t.loan, &f.join
 	if l == nil {
 		t.Misused()
 	}
-	j.task, j.depth, j.scope, j.more = t, t.depth+1, &l.scope, new(more)
+	j.task, j.scope, j.more = t, &l.scope, new(more)
 	l.host(j)
 	t.Offer(&f.job)
 }
 
-// syncStray is Frame.Sync for a stray.
-func (j *Join) syncStray(leave func(*Failure)) {
-	if j.more == nil { // SettleStrays has waited for it
+// syncInjected is Frame.Sync for a stray.
+func (j *Join) syncInjected(leave func(*Failure)) {
+	if j.more == nil { // SettleKeeping has waited for it
 		return
 	}
 	if !j.task.Opened() {
 		leave = j.task.Rethrow
 	}
-	Collect(leave, func(note func(*Failure)) { note(j.Visit(nil)) })
+	Await(leave, func() *Failure { return j.Visit(nil) })
 }
 
 // Opened reports whether t was made by Entry.Open.

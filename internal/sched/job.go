@@ -33,20 +33,21 @@ type Join struct {
 	workers.Latch
 
 	// Fixed while anyone but the spawner can see them.
-	task  *Task
-	depth int // the task's
-	scope *scope.Scope
-	more  *more
+	task    *Task
+	scope   *scope.Scope
+	more    *more
+	inOrder bool  // it is a call of a Fork: see stop.go
+	later   *Join // the next such call
 
 	posted *posted     // guarded by the injector's mutex
 	result *views.List // of a Frame, written before it finishes
 
 	// A loop's workers read this all the time, so it is not on the latch's cache line.
 	failure xsync.Pointer[Failure]
+	stopper xsync.Pointer[stopper] // if it is in order and has been stolen
 
 	// The spawner's alone.
 	state        state
-	inOrder      bool // it is taken back only when the code before it has run
 	seq          uint64
 	older, newer *Join       // in the pending list
 	before       *views.List // of the code between the older Join and this one
@@ -61,7 +62,7 @@ const (
 	awaited                // the spawner is waiting for a thief
 	running                // a Frame that the spawner has taken back
 	ran                    // and has finished
-	stray                  // spawned on a lent Task, and in no pending list
+	injected               // spawned on a lent Task, and in no pending list
 	abandoned              // ended by the implicit sync
 )
 
@@ -70,7 +71,7 @@ type more struct {
 	set    Set
 	worker *worker    // whose deque it was made over, if any
 	level  uint64     // the spawner's, if it is a Set
-	listed *strayNode // if it was spawned on a lent Task
+	listed *childNode // if it was spawned on a lent Task
 	synced xsync.Bool // by somebody other than its spawner
 }
 
@@ -80,9 +81,6 @@ func (j *Join) set() Set {
 	}
 	return j.more.set
 }
-
-// place makes j a child of t.
-func (j *Join) place(t *Task, s *scope.Scope) { j.task, j.depth, j.scope = t, t.depth, s }
 
 // enlist makes j the newest of t's pending children.
 func (t *Task) enlist(j *Join) {
@@ -96,7 +94,7 @@ func (t *Task) enlist(j *Join) {
 		t.level.sets++
 		t.gate = grain.Closed
 	}
-	if t.Views != nil {
+	if t.Views != nil && !j.inOrder {
 		j.before, t.Views = t.Views, nil
 	}
 }
@@ -109,7 +107,9 @@ func (t *Task) retire(j *Join, end state) *Failure {
 	older, newer := j.older, j.newer
 	if j.before != nil || j.result != nil {
 		next := &t.Views
-		if newer != nil {
+		if j.inOrder {
+			j.before, t.Views = t.Views, nil
+		} else if newer != nil {
 			next, t.unfolded = &newer.before, newer
 		}
 		*next = views.Concat(views.Concat(j.before, j.result), *next)
@@ -130,7 +130,19 @@ func (t *Task) retire(j *Join, end state) *Failure {
 	return j.takeFailure()
 }
 
-// FoldViews merges t's views down to one for each reducer. It does the same to
+// TakeViews returns t's views since its newest pending child, and leaves it none.
+func (t *Task) TakeViews() (list *views.List) {
+	list, t.Views = t.Views, nil
+	return list
+}
+
+// AddViews puts list after t's views.
+func (t *Task) AddViews(list *views.List) { t.Views = views.Concat(t.Views, list) }
+
+// ViewList returns where t keeps its views.
+func (t *Task) ViewList() **views.List { return &t.Views }
+
+// FoldViews merges t's views down to a few for each reducer. It does the same to
 // those last passed on, which would pile up in a task that always has a child.
 func (t *Task) FoldViews() {
 	if j := t.unfolded; j != nil {

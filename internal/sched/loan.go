@@ -18,7 +18,7 @@ type Loan struct {
 	toDo   bool
 	shares shares
 
-	strays         xsync.Pointer[strayNode]
+	children       xsync.Pointer[childNode]
 	listed, pruned xsync.Int32 // nodes now, and after the last pruning
 
 	// Forks run in place if this gauge says so, or the one that the Task had.
@@ -44,12 +44,16 @@ func (t *Task) LentToDo() bool {
 
 func (t *Task) own(fn func(own *Task), toDo bool) {
 	if l := t.loan; l != nil {
-		l.borrow(t, &l.scope, fn, nil)
+		if caller := t.Caller(); caller != nil {
+			caller.own(fn, toDo)
+		} else {
+			l.borrow(t, &l.scope, fn, nil)
+		}
 		return
 	}
 	l := t.lend()
 	inner, returned := &l.inner, false
-	inner.worker, inner.quick, inner.gate, inner.depth, inner.Note = t.worker, t.quick, t.quick, t.depth+1, t.Note
+	inner.worker, inner.quick, inner.gate, inner.Note = t.worker, t.quick, t.quick, t.Note
 	inner.seq, inner.Views, t.Views = t.seq, t.Views, nil
 	inner.lender, inner.base, inner.unobserved, l.toDo = l, inner.levels+1, t.unobserved, toDo
 	var guard Guard
@@ -59,7 +63,7 @@ func (t *Task) own(fn func(own *Task), toDo bool) {
 		t.seq, t.Views = inner.seq, inner.Views
 		inner.end()
 		if t.reclaim(l); !returned && t.hasChildren(l.seq) {
-			t.unwound(&guard, l.seq, recover())
+			guard.failure = t.unwound(l.seq, recover())
 		}
 	}()
 	inner.Call(t.scope, fn, nil)
@@ -98,13 +102,13 @@ func (t *Task) reclaim(l *Loan) {
 		t.Misused()
 	}
 	t.loan, l.outer, l.before = nil, nil, grain.Closed
-	if t.setGate(); l.strays.Load() == nil {
+	if t.setGate(); l.children.Load() == nil {
 		l.scope.Clear()
 		return
 	}
 	t.spare = nil // strays refer to it
 	t.enter()
-	for n := l.strays.Swap(nil); n != nil; n = n.next.Load() {
+	for n := l.children.Swap(nil); n != nil; n = n.next.Load() {
 		if j := n.join.Load(); j != nil {
 			t.enlist(j)
 		}
@@ -125,8 +129,8 @@ func (l *Loan) borrow(t *Task, s *scope.Scope, fn func(*Task), failed func(*Fail
 		l.shares.borrowers.Add(1)
 		defer t.giveBack(l)
 	}
-	own := c.newTask(t.depth+1, by, grain.Fresh)
-	defer own.release(nil)
+	own := c.newTask(by, grain.Fresh)
+	defer own.release()
 	own.lender, own.base = l, own.levels+1
 	if gate := l.openGate(); gate != nil {
 		own.quick, own.gate = gate, gate

@@ -3,7 +3,7 @@ package sched
 import "github.com/filch/filch/internal/sched/scope"
 
 // await returns when j has finished. It runs jobs that t pushed after it made j,
-// and then steals what descends from j.
+// and nothing else.
 func (t *Task) await(j *Join) {
 	if r := t.comp.runner; r != nil {
 		if j.state != ran {
@@ -28,7 +28,7 @@ func (t *Task) await(j *Join) {
 		t.leave()
 		switch {
 		case own.more == nil && t.Views == nil && own.before == nil && t.worker.lane == nil:
-			t.run(job, t.worker) // runOwn, less a frame of stack
+			t.run(job, own.scope, t.worker) // runOwn, less a frame of stack
 		case own.more != nil && (own.task != t || own.seq < j.seq):
 			// A job added to a Set from further out is left to whoever waits for that, or
 			// a chain of them would nest on this stack.
@@ -65,25 +65,48 @@ func (t *Task) runOwn(job *Job) {
 		}
 		defer func() { t.Views = later }()
 	}
-	t.run(job, w)
+	t.run(job, j.scope, w)
 }
 
-// run runs a job on t unless its Join has failed, and records a failure there. If
-// t is the spawner, w is its worker. A Goexit cannot be stopped, so all that must
-// follow a job is in deferred calls.
-func (t *Task) run(job *Job, w *worker) {
-	j, outer := job.Join, t.descend(job.Join.scope)
+// runStolen runs a job on a new Task, and then what that has added to the same Set.
+func (t *Task) runStolen(job *Job) {
+	j, returned := job.Join, false
+	defer func() {
+		if !returned && !t.comp.workers.Aborted() {
+			j.Fail(newGoexit()) // of which run may have seen only a panic on the way out
+		}
+	}()
+	t.run(job, j.stolenScope(), nil)
+	for t.worker.slot != nil && !t.comp.workers.Aborted() && !t.MustLeave(j) {
+		if job := t.take(0); job != nil && job.Join == j {
+			t.runOwn(job)
+		} else if job != nil {
+			t.comp.inject(job)
+		}
+	}
+	returned = true
+}
+
+// run runs a job on t in the scope s, unless its Join has failed, and records a failure
+// there. If t is the spawner, w is its worker. A Goexit cannot be stopped, so all that
+// must follow a job is in deferred calls.
+func (t *Task) run(job *Job, s *scope.Scope, w *worker) {
+	if w != nil && w.deep {
+		if w.deep = false; stackIsDeep() {
+			t.runOnNewStack(job, w)
+			return
+		}
+	}
+	j, outer := job.Join, t.descend(s)
 	id, mark, returned := t.level.id, t.seq, false // not read back from t, which may be misused
 	if w != nil {
 		w.gauge.Depth++
 	}
 	defer func() {
 		if !returned {
-			defer t.finish(j, id, outer, w)
-			f := t.comp.caught(recover())
-			j.Fail(f)
-			j.Fail(t.abandon(mark, f))
+			t.fail(mark, recover(), j.Fail)
 		}
+		t.finish(j, id, outer, w)
 	}()
 	if j.failure.Load() == nil {
 		job.Body.Run(t)
@@ -92,7 +115,6 @@ func (t *Task) run(job *Job, w *worker) {
 		t.Settle(mark)
 	}
 	returned = true
-	t.finish(j, id, outer, w)
 }
 
 func (t *Task) finish(j *Join, id uint64, outer saved, w *worker) {
@@ -122,6 +144,7 @@ type saved struct {
 func (t *Task) descend(s *scope.Scope) saved {
 	outer := saved{t.level, t.scope}
 	t.levels++
+	t.sampleStack()
 	if t.level = (level{id: t.levels, mark: t.seq}); outer.level.sets > 0 {
 		t.setGate()
 	}
@@ -153,23 +176,17 @@ func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
 	var guard Guard
 	defer t.Raise(&guard)
 	defer func() {
-		if returned {
-			return
+		if !returned && failed != nil {
+			t.fail(mark, recover(), failed)
+		} else if !returned && t.hasChildren(mark) {
+			guard.failure = t.unwound(mark, recover())
 		}
-		defer t.ascend(id, outer)
-		if failed != nil {
-			f := t.comp.caught(recover())
-			failed(f)
-			failed(t.abandon(mark, f))
-		} else if t.hasChildren(mark) {
-			t.unwound(&guard, mark, recover())
-		}
+		t.ascend(id, outer)
 	}()
 	if fn(t); t.seq != mark {
 		t.Settle(mark)
 	}
 	returned = true
-	t.ascend(id, outer)
 }
 
 // InPlace calls fn as a child of t, after Quick.
@@ -195,49 +212,27 @@ func (t *Task) Settle(mark uint64) {
 	}
 }
 
-// SettleStrays is Settle for a child in place that may have used t as its spawner's,
+// SettleKeeping is Settle for a child in place that may have used t as its spawner's,
 // which cannot be told from its own. Its children can still be synced.
 //
 //go:noinline
-func (t *Task) SettleStrays(mark uint64) {
+func (t *Task) SettleKeeping(mark uint64) {
 	if t.hasChildren(mark) {
-		t.settle(mark, stray)
+		t.settle(mark, injected)
 	}
 }
 
 func (t *Task) settle(mark uint64, end state) {
-	var f *Failure
-	returned := false
-	defer func() {
-		if !returned && !t.comp.workers.Aborted() {
-			raise(t.abandon(mark, newGoexit()), false, t.Rethrow)
-		}
-	}()
+	guard := t.guard(mark)
+	defer t.Raise(&guard)
+	defer t.Unwind(&guard)
 	t.dropShares()
-	for j := t.newest; f == nil && j != nil && j.seq > mark; j = t.newest {
-		f = t.sync(j, end)
-	}
-	if returned = true; f != nil {
-		t.comp.rethrow(t.abandon(mark, f))
-	}
-}
-
-// abandon ends the children spawned since mark by a task that failed with f:
-// those that have not started never will, and the others are waited for. It gives
-// note f, and then each failure that is the earliest so far. A result would be lost,
-// since abandon does not return if it runs a job that calls Goexit.
-func (t *Task) abandon(mark uint64, f *Failure) *Failure {
-	if t.comp.workers.Aborted() || !t.hasChildren(mark) {
-		return f
-	}
-	t.dropShares()
-	for j := t.newest; j != nil && j.seq > mark; j = j.older {
-		j.Fail(f)
-	}
 	for j := t.newest; j != nil && j.seq > mark; j = t.newest {
-		f = earlier(f, t.sync(j, abandoned))
+		if f := t.sync(j, end); f != nil {
+			t.comp.rethrow(t.abandon(mark, f))
+		}
 	}
-	return f
+	guard.ended = true
 }
 
 // sync waits for a pending child, retires it and returns its failure.

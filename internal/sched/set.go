@@ -26,7 +26,6 @@ type SetJoin struct {
 // An Origin is what a Join has to know of its spawner.
 type Origin struct {
 	task   *Task
-	depth  int
 	worker *worker
 	// Level names the task that the Task stood for, among all that it ever does.
 	Level uint64
@@ -35,9 +34,9 @@ type Origin struct {
 // Origin returns t as it is now. t may be lent.
 func (t *Task) Origin() Origin {
 	if t.loan != nil {
-		return Origin{t, t.depth + 1, nil, t.level.id}
+		return Origin{t, nil, t.level.id}
 	}
-	return Origin{t, t.depth, t.worker, t.level.id}
+	return Origin{t, t.worker, t.level.id}
 }
 
 // Task returns the spawner.
@@ -46,7 +45,7 @@ func (o Origin) Task() *Task { return o.task }
 // Init makes j a child of from, whose jobs run in the scope s.
 func (j *SetJoin) Init(from Origin, s *scope.Scope, set Set) {
 	j.more.set, j.more.worker, j.more.level, j.Join.more = set, from.worker, from.Level, &j.more
-	j.task, j.depth, j.scope = from.task, from.depth, s
+	j.task, j.scope = from.task, s
 }
 
 // Enlist makes the implicit sync of t, which may be lent, cover j.
@@ -93,17 +92,20 @@ func (t *Task) Together(j *Join, fn func(*Task)) {
 	t.seq++
 	j.seq, j.state = t.seq, pending
 	t.leave()
-	returned := false
-	defer func() {
-		j.Done()
-		defer func() { raise(j.takeFailure(), returned, t.Rethrow) }()
-		ended := returned
-		returned = false
-		t.comp.insist(func() { t.await(j) })
-		returned = ended
-	}()
-	t.Call(j.scope, fn, j.Fail)
-	returned = true
+	called := false
+	Await(t.Rethrow, func() *Failure {
+		if !called {
+			called = true
+			func() {
+				defer j.Done()
+				t.Call(j.scope, fn, j.Fail)
+			}()
+		}
+		if !t.comp.workers.Aborted() {
+			t.await(j)
+		}
+		return j.takeFailure()
+	})
 }
 
 // Offer publishes a job of a Set, already counted, on t. t may be lent.

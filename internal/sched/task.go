@@ -20,7 +20,6 @@ type Task struct {
 	worker *worker // nil once the task has ended
 	quick  *grain.Gate
 	scope  *scope.Scope
-	depth  int   // steals from the root
 	newest *Join // the pending list: published children not yet synced
 	level  level
 	levels uint64 // the greatest level.id so far
@@ -35,10 +34,14 @@ type Task struct {
 
 	// Views holds the partial results since the newest pending child. Those before
 	// it are, oldest first, before and result of each pending Join.
+	//
+	// Deprecated: It is the scheduler's own, and changing it corrupts reducers.
 	Views    *views.List
 	unfolded *Join // the last to be passed the views of an older Join
 
 	// Note is for the Runner.
+	//
+	// Deprecated: It is the scheduler's own, and changing it breaks check mode.
 	Note uint64
 }
 

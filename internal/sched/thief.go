@@ -146,10 +146,10 @@ func (c *computation) execute(job *Job, by account, helping bool) {
 	j := job.Join
 	defer j.Done()
 	defer c.pool.set.Observer.Stolen(by.lane, job.lane, job.Body, j.scope)()
-	t := c.newTask(j.depth+1, by, grain.Stolen)
+	t := c.newTask(by, grain.Stolen)
 	if helping {
 		t.worker.helping = j
 	}
-	defer t.release(j)
-	t.run(job, nil)
+	defer t.release()
+	t.runStolen(job)
 }

@@ -26,6 +26,8 @@ type worker struct {
 	turn      grain.Turn
 	freeLists []*FreeList
 	task      *Task // the last that it was under
+	deep      bool  // its goroutine's stack has been found deep
+	caller    callerEntry
 
 	published, overflows uint32 // not yet in the counters
 }

@@ -39,7 +39,7 @@ func (g *Gate) Close() {
 // wants work and finds none, closes it. It opens on any of this evidence:
 //
 //   - There are minStock jobs, and since the last steal the owner has taken back
-//     a streak of its own jobs, each within slowFork. A first descent and a loop
+//     a streak of its own jobs, each within SlowFork. A first descent and a loop
 //     of spawns take nothing back, and are published.
 //   - A loop of spawns has published ampleStock jobs. Thieves may then take half
 //     before the gate closes, so that the stock is refilled in one go.
@@ -53,8 +53,6 @@ const (
 	// The streak needed starts at minStreak, or stolenStreak in a stolen job, and
 	// doubles with each steal, so an owner that thieves come back to keeps more.
 	minStreak, stolenStreak, maxStreak = 16, 64, 256
-
-	slowFork = 8 * time.Microsecond * xsync.Slowdown
 )
 
 // A Gauge keeps the Gate of one stock of jobs. Only Stolen and the Gate's methods
@@ -169,7 +167,7 @@ func (g *Gauge) weighStreak() {
 	case g.streak == untimed:
 		g.since = xsync.Now()
 	case g.streak >= g.needed && g.pushed-stolen >= minStock:
-		if xsync.Now()-g.since <= time.Duration(g.streak-untimed)*slowFork {
+		if xsync.Now()-g.since <= time.Duration(g.streak-untimed)*SlowFork {
 			g.open(stolen, 1)
 		}
 		g.streak = 0

@@ -14,6 +14,10 @@ const ReportEvery = 100 * time.Millisecond
 
 // Forks.
 
+// SlowFork is the time for each call above which sharing it costs next to nothing. Slower
+// forks are always published, and the slower calls of a wide fork are claimed one by one.
+const SlowFork = 8 * time.Microsecond * xsync.Slowdown
+
 // Workers.
 
 // Loops.

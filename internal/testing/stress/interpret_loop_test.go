@@ -25,10 +25,11 @@ func (in *interpreter) lend(f *frame, n *node, call func(lent *frame) outcome) o
 func (in *interpreter) do(f *frame, n *node) outcome {
 	return in.lend(f, n, func(f *frame) (o outcome) {
 		for _, kid := range n.kids {
+			s := &scope{outer: f.context(), cancelled: o.failed()} // by an earlier function
 			if kid.outer && !kid.inPlace && kid.runs > 0 {
-				o.join(in.eval(f, kid))
+				o.join(in.eval(&frame{scope: s, unsynced: f.unsynced}, kid))
 			} else {
-				o.join(in.task(f.context(), kid).left(f == nil))
+				o.join(in.task(s, kid).left(f == nil))
 			}
 		}
 		return o

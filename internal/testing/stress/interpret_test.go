@@ -126,10 +126,16 @@ func (in *interpreter) perform(f *frame, n *node) (o outcome) {
 		o = in.task(f.context(), n.body).left(f == nil)
 		in.expect(o.failed() || slices.Equal(n.gathered, in.emitted[n]), n, "gathered %v, want %v", n.gathered, in.emitted[n])
 	case opJoin, opEach, opJoinErr, opEachErr:
+		hasErrors, decided := n.op == opJoinErr || n.op == opEachErr, false
 		for _, kid := range n.kids {
+			if decided { // it may see a cancellation, and its panic does not count
+				o.join(outcome{value: in.task(&scope{outer: f.context(), cancelled: true}, kid).value})
+				continue
+			}
 			o.join(in.forked(f, kid))
+			decided = o.failed() || hasErrors && (kid.errs || kid.runs == 0)
 		}
-		if !o.failed() && (n.op == opJoinErr || n.op == opEachErr) {
+		if !o.failed() && hasErrors {
 			in.expectLowestError(f, n)
 			o.skipped = nil
 		}
