@@ -68,6 +68,6 @@ func run(t *forkjoin.Task, r *loop.Range) {
 	case t != nil:
 		loop.Run((*sched.Task)(t), r)
 	default:
-		lendFor(r.Func, max(r.Weight, r.Length()), nil, func(t *forkjoin.Task) { loop.On((*sched.Task)(t), r) })
+		loop.Enter(defaultPool(), r, leave)
 	}
 }

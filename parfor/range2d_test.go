@@ -55,15 +55,55 @@ func TestRange2DAtTheExtremes(t *testing.T) {
 }
 
 func TestTileShape(t *testing.T) {
-	for _, c := range []struct{ rows, cols, height, width uint }{
-		{4000, 4000, 64, 64},
-		{math.MaxUint, math.MaxUint, 64, 64},
-		{1, 1 << 30, 1, 4096},
-		{1 << 30, 2, 2048, 2},
-		{128, 256, 16, 16},
-		{2, 4, 1, 1},
+	for _, c := range []struct {
+		rows, cols uint64
+		want       [3]int // height, width, strips
+	}{
+		{4000, 4000, [3]int{64, 64, 1}},
+		{math.MaxUint64, math.MaxUint64, [3]int{64, 64, 1}},
+		{1, 1 << 30, [3]int{1, 4096, 1}},
+		{1 << 30, 2, [3]int{2048, 2, 1}},
+		{256, 256, [3]int{64, 64, 8}},
+		{100, 100, [3]int{64, 64, 32}},
+		{2, 4, [3]int{2, 1, 2}},
 	} {
-		height, width := tileShape(c.rows, c.cols, 2)
-		assert.Equal(t, [2]uint{c.height, c.width}, [2]uint{height, width}, "%d × %d", c.rows, c.cols)
+		height, width, strips := tileShape(c.rows, c.cols, 2)
+		assert.Equal(t, c.want, [3]int{height, width, strips}, "%d × %d", c.rows, c.cols)
 	}
+}
+
+func TestRange2DKeepsToPiecesAndAlign(t *testing.T) {
+	checkSeeded(t, 300, func(t *rapid.T) {
+		top, left := rapid.IntRange(-20, 20).Draw(t, "top"), rapid.IntRange(-20, 20).Draw(t, "left")
+		rows, cols := rapid.IntRange(1, 150).Draw(t, "rows"), rapid.IntRange(1, 150).Draw(t, "cols")
+		align, pieces := rapid.SampledFrom([]int{0, 1, 4, 7, 100}).Draw(t, "align"), rapid.SampledFrom([]int{0, 1, 3, 200, 1 << 30}).Draw(t, "pieces")
+		visits := make([]int, rows*cols)
+		var tiles, misplaced, counted atomic.Int64
+		cutAt := func(i, lo, n int) {
+			if i != lo && i != lo+n && i%max(align, 1) != 0 {
+				misplaced.Add(1)
+			}
+		}
+		drawCrew(t).run(func(task *forkjoin.Task) {
+			Range2D(task, top, top+rows, left, left+cols, func(rowLo, rowHi, colLo, colHi int) {
+				tiles.Add(1)
+				cutAt(rowLo, top, rows)
+				cutAt(colLo, left, cols)
+				if h, w := rowHi-rowLo, colHi-colLo; min(h, w) < 1 || pieces == 0 && align <= 1 && h*w > 4096 {
+					misplaced.Add(1)
+				}
+				for row := rowLo; row < rowHi; row++ {
+					for col := colLo; col < colHi; col++ {
+						visits[(row-top)*cols+col-left]++
+					}
+				}
+			}, Align(align), Pieces(pieces), Progress(func(done, _ int) { counted.Store(int64(done)) }))
+		})
+		require.Zero(t, misplaced.Load())
+		requireSame(t, slices.Repeat([]int{1}, rows*cols), visits)
+		require.EqualValues(t, rows*cols, counted.Load())
+		if pieces > 0 && align <= 1 {
+			require.EqualValues(t, min(pieces, rows*cols), tiles.Load())
+		}
+	})
 }

@@ -57,7 +57,7 @@ func panicError(f *sched.Failure) *forkjoin.PanicError {
 // workers returns how many workers to plan for.
 func workers(t *forkjoin.Task) int {
 	if t == nil {
-		return defaultPool().Budget().Workers()
+		return defaultPool().Slots().Size()
 	}
 	return (*sched.Task)(t).Workers()
 }

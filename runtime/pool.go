@@ -105,7 +105,7 @@ func Default() *Pool { return defaultPool() }
 // Config returns the settings in force, with the defaults filled in.
 func (p *Pool) Config() Config {
 	c := p.details().config
-	c.Workers = p.core().Budget().Workers()
+	c.Workers = p.core().Slots().Workers()
 	return c
 }
 
@@ -120,7 +120,7 @@ func (p *Pool) Config() Config {
 func (p *Pool) Close() {
 	d := p.details()
 	if !d.isDefault {
-		p.core().Budget().Close()
+		p.core().Slots().Close()
 	}
 	if d.reporter != nil {
 		d.reporter.report(totals)

@@ -1,174 +1,80 @@
 package loop
 
 import (
-	"time"
+	"golang.org/x/sys/cpu"
 
 	"github.com/filch/filch/internal/sched"
-	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
 )
 
-// A loop is a Range that is published.
+// A loop is what the workers of a round share. It serves one round after another, of any
+// Range. Somebody who is not a member may touch only its atomics.
 type loop struct {
-	join sched.SetJoin
+	// state is seats<<32 + members. There are no seats between rounds. Whoever adds itself
+	// and finds too few is not a member, and subtracts itself again.
+	state xsync.Int64
+	// round is a count<<homeBits + the number of homes, which are equal parts of the chunks.
+	// Home k goes to whoever first sets the round in spans[k], so nobody has to deal them out.
+	round xsync.Uint64
+	spans xsync.Pointer[[]*span]
+	front stretch             // all the chunks, in place of homes, if they go FromFront
+	team  xsync.Pointer[team] // nil while it is on the board
+
+	// Fixed during a round.
+	share uint32 // an even part of the chunks
 	plan
-	spawner *sched.Task
-	loan    *sched.Loan // whose stock its jobs count in
-	blocks  grain.Blocks
-	order   *order // nil unless its bodies may update reducers
-	first   span
+	_ cpu.CacheLinePad
+
+	finding  xsync.Mutex // see refill
+	failures sched.Join  // is never waited for
+	onBoard
 }
 
-// Run runs r in parallel and returns when none of it is running. The bodies may
-// use t.
-func Run(t *sched.Task, r *Range) {
-	if r.Grain < 1 {
-		r.Grain = t.Settings().Grain
+const homeBits = 16
+
+func split(state int64) (seats, members uint32) { return uint32(state >> 32), uint32(state) }
+
+// open begins a round for that many workers, of which that many are expected at once. The
+// caller is a member, and has the first span.
+func (l *loop) open(workers, expected int) {
+	seats := l.seats()
+	homes := min(uint32(expected), seats)
+	l.share = l.chunks / min(uint32(workers), seats)
+	for len(l.allSpans()) < int(homes) {
+		l.addSpans()
 	}
-	lent := t.Lent()
-	if w := t.Watch(); lent && r.Grain < 1 && r.Piece == nil && t.Quick() {
-		// A nested loop is usually this one call.
-		if r.Lo = r.call(t, r.Lo, r.Hi, w); r.Lo == r.Hi {
-			return
+	if l.FromFront {
+		homes = 0
+		l.front.Store(pack(0, l.chunks))
+	}
+	l.round.Store((l.round.Load()>>homeBits+1)<<homeBits + uint64(homes))
+	l.state.Add(int64(seats)<<32 + 1)
+}
+
+// join reports whether the caller has become a member. Either way, it must leave.
+func (l *loop) join() bool {
+	seats, members := split(l.state.Add(1))
+	return members <= seats
+}
+
+func (l *loop) leave() { l.state.Add(-1) }
+
+func (l *loop) members() uint32 { return uint32(l.state.Load()) }
+
+// stopped is for members.
+func (l *loop) stopped() bool {
+	if tm := l.team.Load(); tm != nil && tm.join.Failed() {
+		return true
+	}
+	return l.failures.Failed() || l.Stop != nil && l.Stop.Load()
+}
+
+// clear readies a loop that has no members for another Range, and lets go of this one.
+func (l *loop) clear(stopped bool) {
+	if l.Range = (Range{}); stopped {
+		l.front.Store(0)
+		for _, s := range l.allSpans() {
+			s.Store(0)
 		}
 	}
-	p, next := newPlan(r), uint32(0)
-	if lent {
-		if next = p.inPlace(t); next == p.units {
-			return
-		}
-	} else if !t.Quick() {
-		t.Workers()
-	}
-	t.Own(func(own *sched.Task) {
-		if next == 0 {
-			next = p.inPlace(own)
-		}
-		if next < p.units {
-			publish(own, r, next, false)
-		}
-	})
 }
-
-// On is Run on a Task that the bodies cannot reach except through Range.Items.
-func On(t *sched.Task, r *Range) {
-	if r.Grain < 1 {
-		r.Grain = t.Settings().Grain
-	}
-	publish(t, r, 0, true)
-}
-
-// publish runs r from the unit first on.
-func publish(t *sched.Task, r *Range, first uint32, mayCall bool) {
-	l := &loop{plan: newPlan(r), spawner: t, loan: t.Lender()}
-	l.join.Init(t.Origin(), t.Scope(), l)
-	l.plan.join = &l.join.Join
-	if lane := t.Lane(); lane != nil {
-		defer lane.Own(r.Func)()
-	}
-	if mayCall && t.Scope().Gathering() {
-		l.order = new(order)
-		defer l.order.collect(t)
-	}
-	defer func() { l.Range = Range{} }() // a deque may keep a job long after it was stolen
-
-	var (
-		site  grain.Site
-		start time.Duration
-	)
-	width, n := t.Width(), r.guessed()
-	few := n <= uint64(max(grain.FewItems, 32*width))
-	if (!few || r.Piece == nil && n > uint64(8*width)) && t.Runner() == nil {
-		site, start = t.Site(r.Func, n), xsync.Now()
-	}
-	guess := site.Guess()
-	if few && guess != grain.Tiny {
-		guess = grain.Unknown
-	}
-	l.blocks = grain.NewBlocks(l.units, width, guess)
-	t.Together(&l.join.Join, func(t *sched.Task) {
-		if mayCall {
-			first = l.inPlace(t)
-		}
-		switch {
-		case first == l.units:
-		case t.Runner() != nil:
-			l.cut(t)
-		case l.FromFront, l.Limit > 0 && uint64(l.Limit) < uint64(l.units):
-			l.startLimited(t, first)
-		default:
-			l.work(t, &l.first, first, l.units)
-		}
-	})
-	if site != (grain.Site{}) {
-		site.Record(xsync.Now() - start)
-	}
-}
-
-// runBlock is plan.run. If an item fails, its children hold some of the views, so
-// they are ended here, before those are deposited.
-func (l *loop) runBlock(t *sched.Task, lo, hi uint32, w sched.Watch) (next uint32) {
-	if l.order == nil {
-		return l.run(t, lo, hi, w)
-	}
-	next = hi
-	t.Call(t.Scope(), func(t *sched.Task) { next = l.run(t, lo, hi, w) }, l.join.Fail)
-	return next
-}
-
-// offer publishes one more of the loop's jobs, which can feed that many thieves.
-func (l *loop) offer(t *sched.Task, job *sched.Job, body sched.Body, feeds uint32) {
-	*job = sched.Job{Body: body, Join: &l.join.Join, Loan: l.loan, Weight: min(feeds, 2)}
-	l.join.Add()
-	t.Offer(job)
-}
-
-// Cancel implements sched.Set.
-func (l *loop) Cancel(f *sched.Failure) {
-	if l.spawner.Interrupt(); l.Failed != nil {
-		l.Failed(f)
-	}
-}
-
-// Close implements sched.Set. A loop is never left to the implicit sync.
-func (l *loop) Close() {}
-
-// Retired implements sched.Set.
-func (l *loop) Retired(*sched.Task, bool) {}
-
-// A piece is a job of a loop that a Runner runs.
-type piece struct {
-	job      sched.Job
-	loop     *loop
-	lo, hi   uint32
-	siblings int
-}
-
-// cut gives the Runner nearly equal pieces.
-func (l *loop) cut(t *sched.Task) {
-	n := min(uint32(t.Runner().Pieces()), l.units)
-	if l.Limit > 0 {
-		n = uint32(min(uint64(n), uint64(l.Limit)))
-	}
-	size, longer := l.units/n, l.units%n
-	for i := uint32(0); i < n && !l.stopped(); i++ {
-		p := &piece{loop: l, lo: i*size + min(i, longer), hi: (i+1)*size + min(i+1, longer), siblings: int(n)}
-		l.offer(t, &p.job, p, 1)
-	}
-}
-
-func (p *piece) Run(t *sched.Task) {
-	defer p.loop.order.deposit(t, p.lo, &p.hi)
-	for lo := p.lo; lo < p.hi; {
-		w := t.Watch()
-		if p.loop.stopped() {
-			return
-		}
-		lo = p.loop.runBlock(t, lo, p.hi, w)
-	}
-}
-
-func (p *piece) Func() any { return p.loop.Func }
-
-// Siblings returns the number of pieces in the loop.
-func (p *piece) Siblings() int { return p.siblings }

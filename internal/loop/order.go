@@ -9,27 +9,24 @@ import (
 	"github.com/filch/filch/internal/sched/views"
 )
 
-// An order puts the reducers' views of a loop's stretches in index order.
+// An order puts the reducers' views of a loop's partiales in index order.
 type order struct {
-	mu        sync.Mutex
-	stretches []stretch
+	mu       sync.Mutex
+	partials []partial
 }
 
-type stretch struct {
+type partial struct {
 	lo, hi uint32
 	views  *views.List
 }
 
-// deposit takes t's views as those of the units from lo to *hi, and merges them
-// with their neighbours'. o may be nil.
-func (o *order) deposit(t *sched.Task, lo uint32, hi *uint32) {
-	if o == nil {
-		return
-	}
-	mine := stretch{lo, max(*hi, lo+1), t.Views} // after a failure, *hi may be lo
+// deposit takes t's views as those of the chunks from lo up to hi, and merges them
+// with their neighbours'.
+func (o *order) deposit(t *sched.Task, lo, hi uint32) {
+	mine := partial{lo, hi, t.Views}
 	t.Views = nil
 	o.mu.Lock()
-	o.stretches = slices.DeleteFunc(o.stretches, func(s stretch) bool {
+	o.partials = slices.DeleteFunc(o.partials, func(s partial) bool {
 		switch {
 		case s.hi == mine.lo:
 			mine.lo, mine.views = s.lo, views.Concat(s.views, mine.views)
@@ -44,16 +41,16 @@ func (o *order) deposit(t *sched.Task, lo uint32, hi *uint32) {
 	defer func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		o.stretches = append(o.stretches, mine)
+		o.partials = append(o.partials, mine)
 	}()
 	mine.views.Fold()
 }
 
 // collect gives t all the views, when the loop has ended.
 func (o *order) collect(t *sched.Task) {
-	slices.SortFunc(o.stretches, func(a, b stretch) int { return cmp.Compare(a.lo, b.lo) })
-	for _, s := range o.stretches {
+	slices.SortFunc(o.partials, func(a, b partial) int { return cmp.Compare(a.lo, b.lo) })
+	for _, s := range o.partials {
 		t.Views = views.Concat(t.Views, s.views)
 	}
-	o.stretches = nil
+	o.partials = nil
 }

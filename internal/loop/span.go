@@ -3,113 +3,142 @@ package loop
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
 )
 
-// pollEvery is the number of blocks between a worker's calls of Task.Poll.
-const pollEvery = 4
-
-// A span is a stretch of a loop that one worker eats from the low end, a block at
-// a time, while thieves cut off upper halves without its help. While any of it is
-// unclaimed, a job is on offer, which is the right to cut.
-//
-// A block that has kept a thief waiting is given back after the item in hand. So
-// items that turn out to be slow hide each other for the time of only one.
-type span struct {
-	job  sched.Job
-	loop *loop
-	rest xsync.Uint64 // the unclaimed units: lo<<32 | hi
-	_    cpu.CacheLinePad
-}
+// A stretch is unclaimed chunks: lo<<32 | hi.
+type stretch struct{ xsync.Uint64 }
 
 func pack(lo, hi uint32) uint64          { return uint64(lo)<<32 | uint64(hi) }
 func unpack(rest uint64) (lo, hi uint32) { return uint32(rest >> 32), uint32(rest) }
 
-// work runs the units from lo to hi as the span s, less what thieves take.
-func (l *loop) work(t *sched.Task, s *span, lo, hi uint32) {
-	defer l.order.deposit(t, lo, &lo)
-	blocks, mark := l.blocks, t.Mark()
-	end := lo + blocks.Size(hi-lo)
-	if s.loop = l; end < hi {
-		s.rest.Store(pack(end, hi))
-		l.offer(t, &s.job, s, hi-end)
-	}
-	for n := 1; lo < end; n++ {
-		w := t.Watch()
-		if l.stopped() {
-			return
-		}
-		if lo = l.runBlock(t, lo, end, w); lo < end {
-			s.giveBack(t, lo, end)
-			blocks.Restart()
-		}
-		if n%pollEvery == 0 || w.Fired() {
-			t.Poll()
-		}
-		if t.MustLeave(&l.join.Join) {
-			return
-		}
-		var last bool
-		if end, last = s.claim(lo, blocks.Next); last {
-			t.Withdraw(&l.join.Join, mark)
-		}
-	}
+func (s *stretch) empty() bool {
+	lo, hi := unpack(s.Load())
+	return lo == hi
 }
 
-// claim takes a block from lo, the low end, and reports whether it is the last.
-// It returns lo if there is nothing left.
-func (s *span) claim(lo uint32, size func(left uint32) uint32) (end uint32, last bool) {
-	rest := s.rest.Load()
-	from, hi := unpack(rest)
-	if from == hi {
-		return lo, false
-	}
-	for block := size(hi - lo); lo < hi; _, hi = unpack(rest) {
-		if end = lo + min(block, hi-lo); s.rest.CompareAndSwap(rest, pack(end, hi)) {
-			return end, end == hi
-		}
-		rest = s.rest.Load()
-	}
-	return lo, false
-}
-
-// giveBack returns the end of a block to the span.
-func (s *span) giveBack(t *sched.Task, lo, end uint32) {
-	for {
-		rest := s.rest.Load()
-		from, hi := unpack(rest)
-		if s.rest.CompareAndSwap(rest, pack(lo, max(hi, end))) {
-			if from == hi {
-				s.loop.offer(t, new(sched.Job), s, end-lo)
-			}
-			return
-		}
-	}
-}
-
-// Run cuts off the upper half and works on it, after offering the rest again.
-func (s *span) Run(t *sched.Task) {
-	for l := s.loop; !l.stopped(); {
-		rest := s.rest.Load()
+// claim takes a block from the low end. It is empty if the stretch is.
+func (s *stretch) claim(blocks *grain.Blocks) (lo, end uint32, last bool) {
+	for size := uint32(0); ; {
+		rest := s.Load()
 		lo, hi := unpack(rest)
 		if lo == hi {
-			return
+			return lo, lo, true
 		}
-		mid := lo + (hi-lo)/2
-		if s.rest.CompareAndSwap(rest, pack(lo, mid)) {
-			mine := new(struct {
-				again sched.Job
-				span
-			})
-			if lo < mid {
-				l.offer(t, &mine.again, s, mid-lo)
-			}
-			l.work(t, &mine.span, mid, hi)
+		if size == 0 {
+			size = blocks.Next(hi - lo)
+		}
+		if end = lo + min(size, hi-lo); s.CompareAndSwap(rest, pack(end, hi)) {
+			return lo, end, end == hi
+		}
+	}
+}
+
+// steal takes the upper half.
+func (s *stretch) steal() (mid, hi uint32) {
+	for {
+		rest := s.Load()
+		lo, hi := unpack(rest)
+		if mid = lo + (hi-lo)/2; lo == hi || s.CompareAndSwap(rest, pack(lo, mid)) {
+			return mid, hi
+		}
+	}
+}
+
+// A span is the stretch that one worker eats from the low end, while thieves cut off upper
+// halves without its help. Only that worker adds to it. What it leaves there stays for
+// thieves, or the next worker.
+type span struct {
+	stretch
+	round xsync.Uint64 // the last in which its home was taken
+	taken xsync.Bool   // by a worker; the first span is the caller's, and has no use for it
+	_     cpu.CacheLinePad
+}
+
+// giveBack returns the end of the block that was last claimed.
+func (s *span) giveBack(lo, end uint32) {
+	for {
+		rest := s.Load()
+		from, hi := unpack(rest)
+		if from == hi {
+			hi = end
+		}
+		if s.CompareAndSwap(rest, pack(lo, hi)) {
 			return
 		}
 	}
 }
 
-// Func implements sched.Body.
-func (s *span) Func() any { return s.loop.Func }
+func (l *loop) allSpans() []*span {
+	if all := l.spans.Load(); all != nil {
+		return *all
+	}
+	return nil
+}
+
+// addSpans doubles the number of spans, unless somebody else has just done so.
+func (l *loop) addSpans() {
+	old := l.spans.Load()
+	var all []*span
+	if old != nil {
+		all = append(all, *old...)
+	}
+	for range max(2, len(all)) {
+		all = append(all, new(span))
+	}
+	l.spans.CompareAndSwap(old, &all)
+}
+
+// occupy takes a span other than the first: if it can, the one with that number. A helper
+// that gets the same one in each loop finds its data in its cache.
+func (l *loop) occupy(number int) (k int) {
+	for ; ; l.addSpans() {
+		all := l.allSpans()
+		for n := range len(all) - 1 {
+			if k = 1 + (number-1+n)%(len(all)-1); !all[k].taken.Load() && all[k].taken.CompareAndSwap(false, true) {
+				return k
+			}
+		}
+	}
+}
+
+// hasWork reports whether there seem to be chunks to claim. It misses those that a worker
+// has just taken and has yet to put in its span, but that worker then announces them.
+func (l *loop) hasWork() bool {
+	round, all := l.round.Load(), l.allSpans()
+	for k := len(all) - 1; k >= 0; k-- { // the caller's is the busiest
+		if s := all[k]; k < int(uint16(round)) && s.round.Load() != round || !s.empty() {
+			return true
+		}
+	}
+	return !l.front.empty()
+}
+
+// find takes chunks for the member who has span k, and it is empty: a home, its own first,
+// or else half of what another has left.
+func (l *loop) find(k int) (lo, hi uint32) {
+	round, all := l.round.Load(), l.allSpans()
+	homes := int(uint16(round))
+	for n := range homes {
+		h := k + n
+		if h >= homes {
+			h %= homes
+		}
+		if last := all[h].round.Load(); last != round && all[h].round.CompareAndSwap(last, round) {
+			return l.home(h, homes), l.home(h+1, homes)
+		}
+	}
+	for range len(all) - 1 {
+		if k++; k == len(all) {
+			k = 0
+		}
+		if lo, hi = all[k].steal(); lo < hi {
+			break
+		}
+	}
+	return lo, hi
+}
+
+// home returns the first chunk of a home.
+func (l *loop) home(k, homes int) uint32 { return uint32(uint64(l.chunks) * uint64(k) / uint64(homes)) }

@@ -20,15 +20,19 @@ type computation struct {
 	pool       *Pool
 	callers    *counters
 	runner     Runner
-	opened     bool         // by Entry.Open
-	interrupts xsync.Uint32 // see Watch
+	opened     bool          // by Entry.Open
+	interrupts *xsync.Uint32 // see Watch; usually &counted
+	counted    xsync.Uint32
 	injector   xsync.Pointer[injector]
 	traced     *sync.WaitGroup // helpers that may still record an event
 	_          cpu.CacheLinePad
 
-	victims victims
-	workers workers.Set
-	thrown  []*Failure // guarded by the crew's lock; see rethrow
+	victims  victims
+	workers  workers.Set
+	site     grain.Site
+	notice   *Notice                 // on the board, if any; written under the workers' lock
+	blockers xsync.Pointer[sync.Map] // see Block
+	thrown   []*Failure              // guarded by the workers' lock; see rethrow
 
 	root Task
 }
@@ -38,11 +42,16 @@ type Entry struct {
 	Pool    *Pool
 	Limit   int
 	Context context.Context // may be nil
-	// Func is the user's function. It names the computation in traces, and with
-	// Items, which may be 0, picks the grain.Site.
-	Func   any
-	Items  uint64
-	Runner Runner // if not nil, in place of the pool's
+	// Func is the user's function. It names the computation in traces, and picks its
+	// call-site profile.
+	Func any
+	// Items, if not 0, says that the computation is a loop or an algorithm, whose length
+	// depends on its input and not on Func. It starts on the board.
+	Items uint64
+	// Watched, if not nil, is the counter that the workers of a loop on the board are
+	// watching. The computation takes that loop off the board.
+	Watched *xsync.Uint32
+	Runner  Runner // if not nil, in place of the pool's
 }
 
 func (e *Entry) begin() (*computation, *worker, error) {
@@ -51,14 +60,21 @@ func (e *Entry) begin() (*computation, *worker, error) {
 		return nil, nil, errUnmade
 	}
 	w := p.newWorker()
-	c := &computation{pool: p, callers: &p.callers[w.door], runner: e.Runner}
-	if err := c.workers.Open(&p.budget, w.door, e.Limit, c); err != nil {
+	c := &computation{pool: p, callers: &p.callers[w.shard], runner: e.Runner}
+	if err := c.workers.Open(&p.slots, w.shard, e.Limit, c); err != nil {
 		return nil, nil, err
 	}
 	if c.runner == nil && p.set.NewRunner != nil {
 		c.runner = p.set.NewRunner()
 	}
-	c.workers.Site, c.root.comp = p.sites.At(e.Func, e.Items), c
+	if c.root.comp, c.interrupts = c, &c.counted; e.Items == 0 {
+		c.site = p.sites.At(e.Func)
+	}
+	if e.Watched != nil {
+		c.interrupts = e.Watched
+	} else if c.runner == nil && !p.set.Observer.Tracing() && (e.Items > 0 || c.site.Guess() != grain.Long) {
+		c.workers.Lister = c
+	}
 	return c, w, nil
 }
 
@@ -90,7 +106,7 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 		defer by.lane.Root(e.Func)()
 	}
 	t, start := &c.root, grain.Fresh
-	if c.workers.Width() == 1 || c.workers.Site.Guess() == grain.Tiny {
+	if c.workers.Width() == 1 || c.site.Guess() == grain.Tiny {
 		start = grain.Alone
 	}
 	t.begin(w, by, start)
@@ -121,7 +137,12 @@ func (e *Entry) Open() (*Task, error) {
 // end closes a computation all of whose jobs have finished.
 func (c *computation) end() {
 	defer c.workers.Close()
-	if c.workers.Disband(); c.workers.Used() && !c.workers.Aborted() {
+	c.site.Record(c.workers.Disband())
+	if c.notice != nil {
+		c.notice.computation.Store(nil)
+		c.notice.release()
+	}
+	if c.workers.Used() && !c.workers.Aborted() {
 		c.thrown = nil
 	}
 	if c.traced != nil && !c.workers.Aborted() {
@@ -133,14 +154,14 @@ func (c *computation) end() {
 	c.pool.set.Observer.End()
 }
 
-// Hired implements budget.Client.
+// Hired implements workers.Client.
 func (c *computation) Hired() {
 	if c.workers.Hired(); c.traced != nil {
 		c.traced.Add(1)
 	}
 }
 
-// Interrupt implements budget.Client.
+// Interrupt implements workers.Client.
 func (c *computation) Interrupt() {
 	c.interrupts.Add(1)
 	c.victims.each(0, func(w *worker) bool {
@@ -160,7 +181,7 @@ func (c *computation) newTask(by account, start grain.Start) *Task {
 }
 
 func (t *Task) begin(w *worker, by account, start grain.Start) {
-	w.account, w.helping, w.turn = by, nil, grain.Turn{}
+	w.account, w.helping, w.guest, w.turn = by, nil, false, grain.Turn{}
 	w.gauge.Reset(t.comp.allowed(start))
 	t.worker, t.quick, t.gate = w, &w.gauge.Gate, &w.gauge.Gate
 	t.unobserved = t.comp.runner == nil && by.lane == nil

@@ -33,7 +33,7 @@ func TestExploreNoHelperStartsAfterClose(t *testing.T) {
 			s.expect(g.Sync(nil, nil) == nil, "the task failed")
 			s.pool.Close()
 			spawned.Wait()
-			s.expect(pool.Budget().Idle(), "a helper started after Close")
+			s.expect(pool.Slots().Idle(), "a helper started after Close")
 		})
 	})
 }

@@ -66,7 +66,7 @@ func (s *stage) run(root func(*Task)) error {
 
 // try runs a computation, and gives its failure, if any, to failed.
 func (s *stage) try(root func(*Task), failed func(*sched.Failure)) error {
-	e := sched.Entry{Pool: (*sched.Pool)(s.pool), Func: run}
+	e := sched.Entry{Pool: (*sched.Pool)(s.pool)}
 	return e.Run(func(t *sched.Task) { root((*Task)(t)) }, failed)
 }
 
@@ -113,8 +113,8 @@ func onStage(t *testing.T, workers, short, full int, setup func(*stage), edits .
 					return fmt.Errorf("child %d ran %d times", i, c.runs)
 				}
 			}
-			if !(*sched.Pool)(pool).Budget().Idle() {
-				return errors.New("a place, a helper or a wait for one outlived the computations")
+			if !(*sched.Pool)(pool).Slots().Idle() {
+				return errors.New("a slot, a helper or a wait for one outlived the computations")
 			}
 			return nil
 		})
@@ -134,10 +134,8 @@ func (s *stage) elsewhere(t *Task, fn func(*Task)) (sync func()) {
 
 func idle(*Task) {}
 
-// limitedFor is parfor.For with a Limit. That package takes longer to compile than all
-// the rest, and each planted bug would compile it again.
-func limitedFor(t *Task, items, limit int, body func(int)) {
-	loop.Run((*sched.Task)(t), &loop.Range{Hi: items, Limit: limit, Func: body, Item: body})
+// plainFor is parfor.For. That package takes longer to compile than all the rest, and each
+// planted bug would compile it again.
+func plainFor(t *Task, items int, body func(int)) {
+	loop.Run((*sched.Task)(t), &loop.Range{Hi: items, Func: body, Item: body})
 }
-
-func plainFor(t *Task, items int, body func(int)) { limitedFor(t, items, 0, body) }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/goid"
-	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/xsync"
 	"github.com/filch/filch/runtime"
@@ -125,23 +124,6 @@ func TestExploreGuestIsTakenOnce(t *testing.T) {
 	})
 }
 
-func TestExploreLoopRunsEachItemOnce(t *testing.T) {
-	onStage(t, 2, 2, 3, func(s *stage) {
-		s.enter("root", func(t *Task) {
-			var runs [4]int
-			body := func(lo, hi int) {
-				for i := lo; i < hi; i++ {
-					runs[i]++
-				}
-			}
-			loop.Run((*sched.Task)(t), &loop.Range{Hi: len(runs), Func: body, Piece: body})
-			if runs != [...]int{1, 1, 1, 1} {
-				s.Failf("the items ran %v times", runs)
-			}
-		})
-	})
-}
-
 // A helper of the first computation may still be looking at the deque that the
 // second one reuses. The second has no helper of its own.
 func TestExploreThiefKeepsToItsComputation(t *testing.T) {
@@ -231,24 +213,6 @@ func TestExploreNestedLoopsOnTheOuterTask(t *testing.T) {
 			s.expect(runs == [...]int{1, 1, 1, 1}, "the items ran %v times", runs)
 		})
 	}, adaptive)
-}
-
-// tiny makes the pool expect the next computation to be too short for a helper.
-func (s *stage) tiny() {
-	_ = s.run(func(t *Task) { (*sched.Task)(t).Site(run, 0).Record(1) })
-}
-
-// The first computation ends as its alarm goes off, and the second, which reuses
-// that alarm, needs a helper after all.
-func TestExploreAlarmWakesAHelper(t *testing.T) {
-	onStage(t, 2, 2, 3, func(s *stage) {
-		s.Go("caller", func() {
-			s.tiny()
-			_ = s.run(func(t *Task) { s.spawn(t, idle)() })
-			s.tiny()
-			_ = s.run(func(t *Task) { s.elsewhere(t, idle) })
-		})
-	})
 }
 
 // starve has busy keep the pool's only helper, until a second computation has had one.

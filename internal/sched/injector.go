@@ -56,7 +56,7 @@ func (c *computation) inject(job *Job) {
 	in.gauge.Forked()
 	in.mu.Unlock()
 	j.Wake()
-	c.workers.Settle()
+	c.workers.HeedRecall()
 	c.workers.Signal()
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/sched/queue"
 	"github.com/filch/filch/internal/sched/workers"
-	"github.com/filch/filch/internal/sched/workers/budget"
 	"github.com/filch/filch/internal/xsync"
 )
 
@@ -32,11 +31,12 @@ type Settings struct {
 // A Pool is what computations share.
 type Pool struct {
 	set     Settings
-	budget  budget.Pool
+	slots   workers.Pool
+	board   board
 	sites   grain.Sites
-	workers xsync.Pool
+	spare   xsync.Pool
 	nobody  worker       // under the roots of computations that no goroutine is inside
-	callers []counters   // of the entering goroutines, by door
+	callers []counters   // of the entering goroutines, by shard
 	made    xsync.Uint32 // workers
 
 	mu       xsync.Mutex
@@ -46,8 +46,9 @@ type Pool struct {
 
 // Init prepares a zero Pool.
 func (p *Pool) Init(set Settings) {
-	p.budget.Init(set.Workers)
-	p.set, p.callers = set, make([]counters, p.budget.Doors())
+	p.slots.Init(set.Workers, &p.board)
+	p.board.init(p)
+	p.set, p.callers = set, make([]counters, p.slots.Shards())
 	p.counters, p.busy = []*counters{&p.callers[0]}, []bool{true}
 	p.nobody.account = account{&p.callers[0], set.Observer.Borrow()}
 }
@@ -55,26 +56,23 @@ func (p *Pool) Init(set Settings) {
 // Settings returns what Init was given.
 func (p *Pool) Settings() *Settings { return &p.set }
 
-// Budget returns the pool's places.
-func (p *Pool) Budget() *budget.Pool { return &p.budget }
-
-// Site returns the site of the function fn, on about that many items.
-func (t *Task) Site(fn any, items uint64) grain.Site { return t.comp.pool.sites.At(fn, items) }
+// Slots returns the pool's worker slots.
+func (p *Pool) Slots() *workers.Pool { return &p.slots }
 
 func (p *Pool) newWorker() *worker {
 	if !p.set.Isolate {
-		if w, ok := p.workers.Get().(*worker); ok {
+		if w, ok := p.spare.Get().(*worker); ok {
 			return w
 		}
 	}
 	w := new(worker)
-	xsync.Unordered(func() { w.door = int(p.made.Add(1) % uint32(len(p.callers))) })
+	xsync.Unordered(func() { w.shard = int(p.made.Add(1) % uint32(len(p.callers))) })
 	return w
 }
 
 func (p *Pool) recycle(w *worker) {
 	if w.account, w.helping = (account{}), nil; !p.set.Isolate {
-		p.workers.Put(w)
+		p.spare.Put(w)
 	}
 }
 
@@ -102,18 +100,20 @@ func (c *Counters) add(w *counters) {
 }
 
 // Stats returns the number of computations and each worker's counters.
-func (p *Pool) Stats() (computations uint64, workers []Counters) {
-	size := p.budget.Workers()
+func (p *Pool) Stats() (computations uint64, each []Counters) {
+	size := p.slots.Workers()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	workers = make([]Counters, max(size, len(p.counters)))
+	each = make([]Counters, max(size, len(p.counters)))
 	for i, w := range p.counters {
-		workers[i].add(w)
+		each[i].add(w)
 	}
 	for i := 1; i < len(p.callers); i++ {
-		workers[0].add(&p.callers[i])
+		each[0].add(&p.callers[i])
 	}
-	return p.budget.Opened(), workers
+	loops := p.board.loops()
+	each[0].Published += loops
+	return p.slots.Opened() + loops, each
 }
 
 // flush moves a privately kept count into a shared counter.

@@ -119,8 +119,8 @@ func (t *Task) Offer(job *Job) {
 	t.publish(job)
 }
 
-// Withdraw takes back and drops the jobs of j that t has offered since mark.
-func (t *Task) Withdraw(j *Join, mark uint64) {
+// Withdraw takes back and drops a job of j that t has offered since mark, if there is one.
+func (t *Task) Withdraw(j *Join, mark uint64) bool {
 	for job := t.take(mark); job != nil; job = t.take(mark) {
 		if job.Join != j {
 			t.comp.inject(job)
@@ -128,8 +128,9 @@ func (t *Task) Withdraw(j *Join, mark uint64) {
 		}
 		j.Done()
 		t.entered().gauge.TookBack()
-		return
+		return true
 	}
+	return false
 }
 
 // extract moves the jobs of j from t's deque to the injector, where a child of j's

@@ -16,14 +16,15 @@ type Task struct {
 	gate *grain.Gate // quick, or a closed one if the Task is lent or has a Set open
 	seq  uint64      // grows with everything that is published
 
-	comp   *computation
-	worker *worker // nil once the task has ended
-	quick  *grain.Gate
-	scope  *scope.Scope
-	newest *Join // the pending list: published children not yet synced
-	level  level
-	levels uint64 // the greatest level.id so far
-	busy   uint32 // see enter
+	comp    *computation
+	worker  *worker // nil once the task has ended
+	quick   *grain.Gate
+	scope   *scope.Scope
+	newest  *Join // the pending list: published children not yet synced
+	level   level
+	levels  uint64 // the greatest level.id so far
+	busy    uint32 // see enter
+	blocked bool   // see Block
 	// unobserved says that it is running, with no Runner and no Lane.
 	unobserved bool
 
@@ -165,15 +166,4 @@ func (t *Task) Workers() int {
 		t.comp.workers.Resize()
 	}
 	return t.Width()
-}
-
-// Block calls fn with the worker's place lent to another goroutine.
-func (t *Task) Block(fn func()) {
-	if t.Lent(); t.comp.runner != nil {
-		fn()
-		return
-	}
-	t.Publish()
-	defer t.comp.pool.set.Observer.Blocked()()
-	t.comp.workers.Blocking(fn)
 }

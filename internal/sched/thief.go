@@ -6,46 +6,41 @@ import (
 	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/sched/osthread"
 	"github.com/filch/filch/internal/sched/workers"
-	"github.com/filch/filch/internal/xsync"
 )
 
-// A thief is a goroutine that looks for work: a helper, or a waiting task.
+// A thief is a goroutine that has no work: a helper, or a waiting task.
 type thief struct {
 	workers.Searcher
 	account
-	comp   *computation
+	comp   *computation // where it looks
 	random rand.PCG
 	steals uint32
 	job    *Job // the one found
 }
 
-func (c *computation) newThief(by account) *thief {
-	set := &c.pool.set
-	th := &thief{comp: c, account: by}
-	th.Set, th.Spin, th.Yield = &c.workers, set.Spin, set.Yield
-	seed := set.Seed
+func (th *thief) init(p *Pool, among *workers.Set, by account) {
+	th.account, th.Set, th.Spin, th.Yield = by, among, p.set.Spin, p.set.Yield
+}
+
+// live is the life of a helper goroutine, around its work.
+func (th *thief) live(p *Pool, among *workers.Set, lane Lane, work func()) {
+	th.init(p, among, account{p.hire(), lane})
+	seed := p.set.Seed
 	if seed == 0 {
 		seed = rand.Uint64()
 	}
-	th.random.Seed(seed, uint64(by.counters.id))
-	return th
-}
-
-// Help is the life of a helper goroutine.
-func (c *computation) Help() {
-	p, born := c.pool, xsync.Now()
-	th := c.newThief(account{p.hire(), p.set.Observer.Attach()})
+	th.random.Seed(seed, uint64(th.counters.id))
 	defer func() { // also after a job's Goexit
-		if c.workers.Aborted() {
+		if th.comp != nil && th.comp.workers.Aborted() {
 			_ = recover() // of misuse, which the computation's caller is told of
 		}
 		th.report()
-		if th.lane != nil {
-			th.lane.Detach()
-			c.traced.Done()
+		if lane != nil {
+			lane.Detach()
+			th.comp.traced.Done()
 		}
 		p.discharge(th.counters)
-		th.Retire(born)
+		th.Retire()
 	}()
 	if p.set.Pin {
 		if unpin, ok := osthread.Pin(th.counters.id); ok {
@@ -53,14 +48,23 @@ func (c *computation) Help() {
 			defer unpin()
 		}
 	}
-	for th.find() {
-		th.execute()
-	}
+	work()
+}
+
+// Help implements workers.Client.
+func (c *computation) Help(workers.Tag) {
+	th := &thief{comp: c}
+	th.live(c.pool, &c.workers, c.pool.set.Observer.Attach(), func() {
+		for th.find() {
+			th.execute(helper)
+		}
+	})
 }
 
 // wait returns when j has finished. It runs only j's own injected jobs.
 func (c *computation) wait(j *Join, by account) {
-	th := c.newThief(by)
+	th := &thief{comp: c}
+	th.init(c.pool, &c.workers, by)
 	defer th.report()
 	for !j.Finished() && !c.workers.Aborted() {
 		if !j.Posted() {
@@ -108,6 +112,7 @@ func (th *thief) steal(victim *worker) bool {
 		job.Loan.stolen(job.Weight)
 	}
 	if c := job.Join.task.comp; c != th.comp { // the deque has changed hands
+		dropLabels() // or a helper that it starts there would have them
 		c.inject(job)
 		return false
 	}
@@ -133,22 +138,33 @@ func (th *thief) report() {
 
 // execute runs the job that was found. There may be more where it came from, so
 // it first signals.
-func (th *thief) execute() {
+func (th *thief) execute(as role) {
 	c, job := th.comp, th.job
 	th.job = nil
 	th.report()
 	c.workers.Signal()
-	c.execute(job, th.account, true)
+	c.executeAs(job, th.account, as)
 }
 
-// execute runs a job on a Task of its own.
-func (c *computation) execute(job *Job, by account, helping bool) {
+// A role says what the goroutine that runs a job on a Task of its own is there for.
+type role uint8
+
+const (
+	waiter role = iota // for the job's Join
+	helper
+	guest // a helper from the board
+)
+
+func (c *computation) execute(job *Job, by account, _ bool) { c.executeAs(job, by, waiter) }
+
+// executeAs runs a job on a Task of its own.
+func (c *computation) executeAs(job *Job, by account, as role) {
 	j := job.Join
 	defer j.Done()
 	defer c.pool.set.Observer.Stolen(by.lane, job.lane, job.Body, j.scope)()
 	t := c.newTask(by, grain.Stolen)
-	if helping {
-		t.worker.helping = j
+	if as != waiter {
+		t.worker.helping, t.worker.guest = j, as == guest
 	}
 	defer t.release()
 	t.runStolen(job)

@@ -21,8 +21,9 @@ type worker struct {
 	account
 	slot      *slot // where thieves find it; nil only if the queue is empty
 	hint      int
-	door      int   // for computations that it is the root of; a worker mostly stays on one processor
+	shard     int   // for computations that it is the root of; a worker mostly stays on one processor
 	helping   *Join // that of the helper's job that it runs
+	guest     bool  // and that helper came from the board
 	turn      grain.Turn
 	freeLists []*FreeList
 	task      *Task // the last that it was under
@@ -88,7 +89,7 @@ func (t *Task) signal(n int) {
 	if t.leave(); n == 0 {
 		return
 	}
-	c.workers.Settle()
+	c.workers.HeedRecall()
 	if c.workers.Signal(); due {
 		if c.workers.Poll(); before >= reportEvery {
 			w.report()

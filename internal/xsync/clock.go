@@ -16,9 +16,19 @@ func realPause(d time.Duration) {
 
 // InBubble reports whether the caller is in a synctest bubble, where times have
 // no monotonic reading for Round to strip.
-func InBubble() bool {
-	t := time.Now()
+func InBubble() bool { return bubbled(time.Now()) }
+
+func bubbled(t time.Time) bool {
 	return t == t.Round(0) //nolint:staticcheck // == tells the two apart, Equal does not
+}
+
+// NowOutsideBubble returns Now and the opposite of InBubble, for one reading of the clock.
+func NowOutsideBubble() (now time.Duration, outside bool) {
+	if modelled() {
+		return Now(), true
+	}
+	t := time.Now()
+	return t.Sub(epoch), !bubbled(t)
 }
 
 // A realTimer is a Timer on the real clock.

@@ -110,6 +110,8 @@ func controller() Scheduler {
 	return nil
 }
 
+func modelled() bool { return controller() != nil }
+
 // Exploring reports whether the explorer controls the calling goroutine.
 // Under a [Machine] it is false.
 func Exploring() bool {

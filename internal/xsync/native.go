@@ -37,6 +37,8 @@ func Yield() { runtime.Gosched() }
 // Exploring reports whether the explorer controls the calling goroutine.
 func Exploring() bool { return false }
 
+func modelled() bool { return false }
+
 // CPUs returns the number of processors that the process may use.
 func CPUs() int { return runtime.NumCPU() }
 

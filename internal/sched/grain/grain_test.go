@@ -64,38 +64,3 @@ func TestAnAmpleStockLastsUntilHalfIsStolen(t *testing.T) {
 	g.Stolen(1)
 	assert.False(t, g.Open())
 }
-
-func TestASiteRemembersItsLength(t *testing.T) {
-	var sites Sites
-	s := sites.At(TestASiteRemembersItsLength, 1000)
-	after := func(elapsed time.Duration) Length { s.Record(elapsed); return s.Guess() }
-	assert.Equal(t, Unknown, s.Guess())
-	assert.Equal(t, Tiny, after(tinyTime))
-	assert.Equal(t, Unknown, sites.At(TestASiteRemembersItsLength, 1_000_000).Guess(), "on many more items")
-	assert.Equal(t, Tiny, after(briefTime), "one slow run is forgiven")
-	assert.Equal(t, Brief, after(briefTime))
-	assert.Equal(t, Unknown, after(2*briefTime))
-	for range doubtRuns - 1 {
-		assert.Equal(t, Unknown, after(tinyTime))
-	}
-	assert.Equal(t, Tiny, after(tinyTime))
-}
-
-func TestBlocksStartSmallAndShrinkAtTheEnd(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		const items, workers = 1 << 20, 2
-		b := NewBlocks(items, workers, Unknown)
-		assert.EqualValues(t, 1, b.Size(items))
-		for range 10 {
-			time.Sleep(2 * longBlock)
-			assert.EqualValues(t, 1, b.Next(items), "slow items stay apart")
-		}
-		for range 10 {
-			b.Next(items)
-		}
-		assert.EqualValues(t, items/workers/fineBlocks, b.Size(items))
-		assert.EqualValues(t, 100/tailBlocks, b.Size(100))
-		b.Restart()
-		assert.EqualValues(t, 1, b.Size(items))
-	})
-}

@@ -19,8 +19,50 @@ const ReportEvery = 100 * time.Millisecond
 const SlowFork = 8 * time.Microsecond * xsync.Slowdown
 
 // Workers.
+const (
+	// BetweenLooks is the pause between a waiting worker's looks, each of which may cost a
+	// busy worker a cache miss.
+	BetweenLooks = 40 * time.Nanosecond
+	// Stay is how long a helper of the board waits for the next call. It is a few times what
+	// waking a thread costs, and work that comes less often than that is not waited for.
+	Stay = 100 * time.Microsecond
+	// A visit that takes less than worthAVisit is mostly cache misses, on both sides. After
+	// several, a helper looks away for up to maxShyness, which is still quicker than waking.
+	worthAVisit, maxShyness = time.Microsecond * xsync.Slowdown, 24 * time.Microsecond
+	// A yield to the kernel that takes more than OffCPU has let another thread run.
+	OffCPU = 5 * time.Microsecond * xsync.Slowdown
+	// Rest is how long a helper sleeps after that. It keeps a pool that falls idle meanwhile
+	// within its 2 ms.
+	Rest = time.Millisecond
+	// Tick is how often slots are recalled for those who have none, which takes them up to
+	// three ticks of the 20 ms that are promised.
+	Tick = 4 * time.Millisecond
+	// HandOver is when a call on the board gets helpers of its own, which have its pprof
+	// labels. It is the period of Go's profiler.
+	HandOver = 10 * time.Millisecond
+
+	// A recursion of under briefTime would spend a tenth of it waiting for its first helper.
+	// One of under tinyTime is over before a steal has paid.
+	briefTime, tinyTime = 500 * time.Microsecond * xsync.Slowdown, 10 * time.Microsecond * xsync.Slowdown
+
+	// firstTurn lets a request run to its end before it yields, which keeps the median wait low.
+	firstTurn = 5 * time.Millisecond
+	// A yield that takes less than hogged is followed by a shortTurn. A longer one has
+	// met goroutines that never yield, to which short turns would lose the worker's share.
+	hogged              = 8 * time.Millisecond
+	shortTurn, longTurn = 250 * time.Microsecond, 100 * time.Millisecond
+)
 
 // Loops.
+const (
+	// A block of single items grows until it takes longBlock, when its claim costs next to nothing.
+	longBlock = 8 * time.Microsecond * xsync.Slowdown
+	// A piece is not cut below shortPiece, which is about what moving it to another core costs.
+	shortPiece = 2 * time.Microsecond * xsync.Slowdown
+	// Only a large set-up makes a piece longer than longPiece, since no other goroutine gets
+	// a turn on its processor meanwhile.
+	longPiece = 250 * time.Microsecond * xsync.Slowdown
+)
 
 // Algorithms.
 

@@ -3,18 +3,13 @@ package workers
 import (
 	"time"
 
+	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
-)
-
-const (
-	// A helper that lived for less than shortLife lingers.
-	shortLife = time.Millisecond
 )
 
 // A Thief finds jobs, and keeps the one that it has found.
 type Thief interface {
-	// Look makes one round of the places where jobs are. It is partial if some
-	// were out of reach.
+	// Look looks once wherever jobs are.
 	Look() bool
 	// Hungry asks the other workers to publish what they can.
 	Hungry()
@@ -22,73 +17,68 @@ type Thief interface {
 	Parking()
 }
 
-// A Searcher is the state of one goroutine that looks for work.
+// A Searcher is the state of one goroutine that has no work.
 type Searcher struct {
 	Set    *Set
 	Spin   int
 	Yield  Yield
 	Pinned bool
 
-	// Counts, for the caller to take. Rounds is that of the last search.
-	Rounds         int
+	// Counts, for the caller to take.
 	Failed, Yields uint32
 
 	pace
-	working bool // a helper that is not counted in Set.searching
-	left    bool // a helper that has given up its place
+	began   time.Duration // the first failed round of this search, on the board
+	working bool          // a helper that is not counted in Set.searching
+	left    bool          // a helper that has given up its slot
 }
 
-// look makes a round. The last before parking is steps W1 and W2.
-func (s *Searcher) look(th Thief, last bool) bool {
-	c := s.Set
-	if last {
-		c.wanted.Store(false)
-	}
-	if th.Look() {
-		s.steps = s.steps * 7 / 8
-		return true
-	}
-	s.Failed++
-	if last || s.Rounds%hungryRounds == 0 || s.paused-s.asked >= hungrySteps {
-		s.asked = s.paused
-		th.Hungry()
-	}
-	return false
-}
-
-// crowded reports whether the searcher should give up its place. The first to do so
-// should be the worker that has just woken a sleeper, since Go has queued the
-// sleeper on that worker's thread. So the others wait a little.
-func (s *Searcher) crowded() bool {
-	c := s.Set
-	if !c.Crowded() {
-		return false
-	}
-	return s.Rounds == 1 || pause(4*s.others, func() bool { return !c.Crowded() })
-}
-
-// Search has a helper find a job, or reports that it should leave.
+// Search has a helper find a job, or reports that it should Retire.
 func (s *Searcher) Search(th Thief) bool {
-	c := s.Set
+	set := s.Set
 	if s.working { // a new helper does some work before it gives way
-		c.Settle()
+		set.HeedRecall()
 	}
-	for s.begin(); !c.Ended(); s.backOff(s.helperSteps(), c.Ended) {
-		if s.crowded() && s.makeRoom() {
+	s.setWorking(false)
+	for round := 1; !set.Ended(); round++ {
+		if set.Crowded() && s.makeRoom() {
 			return false
 		}
-		last := s.tired()
-		if s.look(th, last) {
+		last := s.tired(round)
+		if last {
+			set.wanted.Store(false) // W1
+		}
+		if s.watch(th.Look) {
 			s.setWorking(true)
 			return true
+		}
+		if s.Failed++; last || round%hungryRounds == 0 {
+			th.Hungry()
 		}
 		if last {
 			th.Parking()
 			return false
 		}
-		s.setWorking(false)
+		if s.yield() && !s.rest() {
+			return false
+		}
 	}
 	return false
+}
+
+// tired reports whether this round is the last. A helper of the board has no computation to
+// end its search. It stays only if more work is likely, and nobody else wants its slot.
+func (s *Searcher) tired(round int) bool {
+	set, p := s.Set, s.Set.pool
+	if round >= s.Spin || !set.isBoard() || round == 1 {
+		return round >= s.Spin
+	}
+	now := xsync.Now()
+	if round == 2 {
+		s.began = now
+	}
+	others := p.queued.Load() > 1 || p.queued.Load() > 0 && !set.waiting.Load()
+	return !set.expectant.Load() || now-s.began >= grain.Stay || others || p.closing.Load()
 }
 
 func (s *Searcher) setWorking(working bool) {
@@ -96,49 +86,61 @@ func (s *Searcher) setWorking(working bool) {
 		return
 	}
 	if s.working = working; working {
-		s.Set.endSearch()
+		s.Set.searching.Add(-1)
 	} else {
-		s.Set.beginSearch()
+		s.Set.searching.Add(1)
 	}
 }
 
-// makeRoom gives up the helper's place if the computation is crowded. Deciding
-// and leaving under one lock keeps two helpers from leaving for one worker.
+// makeRoom gives up the helper's slot if the set is still crowded after asking the pool.
+// Deciding and leaving under one lock keeps two helpers from leaving for one worker.
 func (s *Searcher) makeRoom() bool {
-	c := s.Set
-	c.Lock()
-	defer c.Unlock()
-	if s.left = c.StillCrowded(); s.left {
-		c.Dismiss()
+	set := s.Set
+	set.Lock()
+	defer set.Unlock()
+	if set.find(0, false); set.Crowded() {
+		s.left = true
+		set.dismiss()
 	}
 	return s.left
 }
 
-// Retire is steps W3 and W4 for a helper that was born at that time.
-func (s *Searcher) Retire(born time.Duration) {
-	c := s.Set
+// Retire is steps W3 and W4 for a helper.
+func (s *Searcher) Retire() {
+	set := s.Set
 	if s.setWorking(true); !s.left {
-		c.Lock()
-		c.Dismiss()
-		c.Unlock()
+		set.Lock()
+		if set.dismiss(); set.isBoard() {
+			set.since = s.began
+		}
+		set.Unlock()
 	}
-	if !c.Ended() {
-		c.lookAgain()
-	} else if !c.Bubbled() && !xsync.Exploring() && xsync.Now()-born < shortLife {
-		c.Pool().Linger()
+	if !set.Ended() {
+		set.lookAgain()
 	}
 }
 
-// Wait returns when l has finished or has a posted job. It steals nothing: after a
-// short spin the task sleeps, and a helper takes its place.
+// Wait returns when l has finished or has a posted job. A waiting task steals nothing: after
+// a short spin it sleeps, and a helper takes its slot.
 func (s *Searcher) Wait(th Thief, l *Latch) {
 	news := func() bool { return l.Finished() || l.Posted() || s.Set.Aborted() }
-	for s.begin(); !news(); s.backOff(s.others, news) {
-		if s.crowded() || s.Rounds >= min(s.Spin, hungryRounds) {
-			th.Hungry()
-			th.Parking()
-			s.Set.sleep(l)
-			return
+	if !s.Await(hungryRounds, th.Hungry, news) {
+		th.Parking()
+		s.Set.sleep(l)
+	}
+}
+
+// Await spins for up to that many rounds, and reports whether there is news. If there is none
+// for a while, or by the end, it calls hungry.
+func (s *Searcher) Await(rounds int, hungry func(), news func() bool) bool {
+	for round := 1; !s.watch(news); round++ {
+		last := round >= min(s.Spin, rounds) || s.Set.Crowded() && !s.Set.isBoard() || s.yield()
+		if last || round%hungryRounds == 0 {
+			hungry()
+		}
+		if last {
+			return false
 		}
 	}
+	return true
 }

@@ -1,40 +1,37 @@
-package budget
+package workers
 
 import (
 	"slices"
-	"time"
 
+	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
 )
 
-// Computations that want a place and find none take turns.
+// Computations that want a slot and find none take turns.
 //
 // A helper has to be started from its own computation to inherit the right pprof
-// labels, so a computation that is refused starts a standby goroutine, which
-// becomes its helper. Standbys are limited, or there would be one for each
+// labels, so a computation that is refused starts a waiter goroutine, which
+// becomes its helper. Waiters are limited, or there would be one for each
 // caller. A computation without one asks again at each fork.
 //
 // While any waits, a timer ticks. Those that have waited since before a tick are
-// overdue, and nobody may pass them. For each, a place is recalled from a
+// overdue, and nobody may pass them. For each, a slot is recalled from a
 // computation that has more. Its workers give it up at their next published fork
 // or block of a loop, so one that is blocked keeps it.
-const (
-	tickLength = 4 * time.Millisecond
-	// maxLeaving is the room for standbys that are no longer queued, but have
-	// yet to run.
-	maxLeaving = 4
-)
 
-type standby struct {
+// maxLeaving is the room for waiters that are no longer queued, but have yet to run.
+const maxLeaving = 4
+
+type waiter struct {
 	decided xsync.Event
 	granted bool // written before decided
 }
 
-func (p *Pool) hasPlace() bool { return p.taken.Load() < p.size.Load()-1 }
+func (p *Pool) hasSlot() bool { return p.taken.Load() < p.size.Load()-1 }
 
 func (p *Pool) mayQueue() bool {
 	most := max(1, p.size.Load()/2)
-	return p.queued.Load() < most && p.standbys.Load() < most+maxLeaving
+	return p.queued.Load() < most && p.waiters.Load() < most+maxLeaving
 }
 
 // overdue returns the account that has waited longest, if that is overdue.
@@ -45,14 +42,14 @@ func (p *Pool) overdue() *Account {
 	return nil
 }
 
-// take takes a free place for a. If there is none and wait is set, a waits its
-// turn, and may get a standby for which the caller must start a goroutine.
-func (p *Pool) take(a *Account, wait bool) (taken bool, s *standby) {
+// take takes a free slot for a. If there is none and wait is set, a waits its
+// turn, and may get a waiter for which the caller must start a goroutine.
+func (p *Pool) take(a *Account, wait bool) (taken bool, s *waiter) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if first := p.overdue(); p.hasPlace() && (first == nil || first == a) {
-		p.leaveQueue(a, false)
+	if first := p.overdue(); p.hasSlot() && (first == nil || first == a) {
 		p.hold(a, 1)
+		p.leaveQueue(a, false)
 		return true, nil
 	}
 	if !wait {
@@ -64,15 +61,15 @@ func (p *Pool) take(a *Account, wait bool) (taken bool, s *standby) {
 		p.keepTime()
 	}
 	if p.mayQueue() {
-		a.standing = &standby{decided: xsync.NewEvent()}
-		p.standing = append(p.standing, a)
-		p.standbys.Add(1)
+		a.waiter = &waiter{decided: xsync.NewEvent()}
+		p.attended = append(p.attended, a)
+		p.waiters.Add(1)
 		p.queued.Add(1)
 	}
-	return false, a.standing
+	return false, a.waiter
 }
 
-// hold changes the number of a's places.
+// hold changes the number of a's slots.
 func (p *Pool) hold(a *Account, change int) {
 	if a.held == 0 {
 		a.holdingAt = p.holders.PushBack(a)
@@ -83,25 +80,25 @@ func (p *Pool) hold(a *Account, change int) {
 	p.taken.Add(int32(change))
 }
 
-// give takes back one of a's places, and passes it on to a standby whose turn it is.
+// give takes back one of a's slots, and passes it on to a waiter whose turn it is.
 func (p *Pool) give(a *Account) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.hold(a, -1)
-	if p.serveStandbys(); p.hasPlace() && p.overdue() != nil {
-		p.timing = true
+	if p.serveWaiters(); p.hasSlot() && p.overdue() != nil {
+		p.timing.Store(true)
 		p.timer.Start(0) // only the timer's goroutine has nobody's labels
 	} else {
 		p.keepTime()
 	}
 }
 
-func (p *Pool) serveStandbys() {
-	for len(p.standing) > 0 && p.hasPlace() {
+func (p *Pool) serveWaiters() {
+	for len(p.attended) > 0 && p.hasSlot() {
 		next := p.overdue()
 		if next == nil {
-			next = p.standing[0]
-		} else if next.standing == nil {
+			next = p.attended[0]
+		} else if next.waiter == nil {
 			return
 		}
 		p.hold(next, 1)
@@ -117,42 +114,57 @@ func (p *Pool) leaveQueue(a *Account, granted bool) {
 	p.waiting.Remove(a.waitingAt)
 	a.waitingAt = nil
 	a.waiting.Store(false)
-	if s := a.standing; s != nil {
-		i := slices.Index(p.standing, a)
-		p.standing, a.standing = slices.Delete(p.standing, i, i+1), nil
+	if s := a.waiter; s != nil {
+		i := slices.Index(p.attended, a)
+		p.attended, a.waiter = slices.Delete(p.attended, i, i+1), nil
 		p.queued.Add(-1)
 		s.granted = granted
 		s.decided.Set()
 	}
-	if p.waiting.Len() == 0 && p.timing {
-		p.timing = false
+	p.keepTime()
+}
+
+// keepTime starts the timer if an account is waiting, and stops it if the pool is idle.
+func (p *Pool) keepTime() {
+	switch waits, timing := p.waiting.Len() > 0, p.timing.Load(); {
+	case waits && !timing:
+		p.timing.Store(true)
+		p.timer.Start(grain.Tick)
+	case !waits && timing && p.taken.Load() == 0:
+		p.timing.Store(false)
 		p.timer.Stop()
 	}
 }
 
-func (p *Pool) keepTime() {
-	if !p.timing && p.waiting.Len() > 0 {
-		p.timing = true
-		p.timer.Start(tickLength)
+// ensureTick sees to it that a tick is coming, unless the pool falls idle first.
+func (p *Pool) ensureTick() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.timing.Load() && p.taken.Load() > 0 {
+		p.timing.Store(true)
+		p.timer.Start(grain.Tick)
 	}
 }
 
-// tick gives free places to the overdue, and recalls places for the rest. It
-// starts the timer again only if it has done something.
+// tick gives free slots to the overdue, and recalls slots for the rest. It
+// starts the timer again only if it has done something. It also has the board give up
+// its long work, which cannot answer a recall there.
 func (p *Pool) tick() {
 	var (
 		served   []func()
 		recalled []*Account
 	)
 	p.mu.Lock()
-	p.timing = false
-	p.ticks++
-	for p.serveStandbys(); p.hasPlace() && p.waiting.Len() > 0; p.serveStandbys() {
+	p.timing.Store(false)
+	if p.ticks++; p.size.Load() == 1 { // GOMAXPROCS has fallen, and nothing else would end its wait
+		p.leaveQueue(&p.Board.Account, false)
+	}
+	for p.serveWaiters(); p.hasSlot() && p.waiting.Len() > 0; p.serveWaiters() {
 		a := p.overdue()
 		p.hold(a, 1)
 		p.leaveQueue(a, true)
 		p.goroutines.Add(1)
-		served = append(served, func() { a.accept(nil) })
+		served = append(served, func() { a.accept(nil, 0) })
 	}
 	for e, a := p.waiting.Front(), p.richest(); e != nil && a != nil; e = e.Next() {
 		if a.held > e.Value.(*Account).held { // a holder may itself be waiting
@@ -165,12 +177,13 @@ func (p *Pool) tick() {
 	}
 	p.mu.Unlock()
 	p.launch(served)
+	p.Board.client.Interrupt()
 	for _, a := range recalled {
 		a.client.Interrupt()
 	}
 }
 
-// richest returns the holder of the most places, of those not yet recalled.
+// richest returns the holder of the most slots, of those not yet recalled.
 func (p *Pool) richest() (richest *Account) {
 	for e := p.holders.Front(); e != nil; e = e.Next() {
 		if a := e.Value.(*Account); !a.recalled.Load() && (richest == nil || a.held > richest.held) {
@@ -180,7 +193,7 @@ func (p *Pool) richest() (richest *Account) {
 	return richest
 }
 
-// wanted is how a answers a recall. It reports whether somebody with fewer places is
+// wanted is how a answers a recall. It reports whether somebody with fewer slots is
 // waiting. The timer may have stopped for want of that answer, and is needed again.
 func (p *Pool) wanted(a *Account) bool {
 	p.mu.Lock()

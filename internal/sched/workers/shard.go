@@ -1,4 +1,4 @@
-package budget
+package workers
 
 import (
 	"errors"
@@ -10,22 +10,22 @@ import (
 
 var errClosed = errors.New("forkjoin: the pool is closed")
 
-// closedBit is set in door.opened by Close.
+// closedBit is set in shard.opened by Close.
 const closedBit = 1 << 62
 
-// A door counts accounts. A pool has one for each worker, so that callers on
+// A shard counts accounts. A pool has one for each worker, so that callers on
 // different processors do not take turns at one counter.
-type door struct {
+type shard struct {
 	opened, closed xsync.Int64
 	drained        xsync.Event // made by Close before it sets closedBit
 	_              cpu.CacheLinePad
 }
 
-// Doors returns the number of doors.
-func (p *Pool) Doors() int { return len(p.doors) }
+// Shards returns the number of shards.
+func (p *Pool) Shards() int { return len(p.shards) }
 
-func (p *Pool) admit(d *door) error {
-	for !p.closing.Load() { // so that all doors shut at once
+func (p *Pool) admit(d *shard) error {
+	for !p.closing.Load() { // so that all shards shut at once
 		if opened := d.opened.Load(); opened&closedBit == 0 && d.opened.CompareAndSwap(opened, opened+1) {
 			return nil
 		}
@@ -33,7 +33,7 @@ func (p *Pool) admit(d *door) error {
 	return errClosed
 }
 
-func (d *door) leave() {
+func (d *shard) leave() {
 	if d.closed.Add(1)|closedBit == d.opened.Load() {
 		d.drained.Set()
 	}
@@ -41,8 +41,8 @@ func (d *door) leave() {
 
 // Opened returns how many accounts have been opened.
 func (p *Pool) Opened() (n uint64) {
-	for i := range p.doors {
-		n += uint64(p.doors[i].opened.Load() &^ closedBit)
+	for i := range p.shards {
+		n += uint64(p.shards[i].opened.Load() &^ closedBit)
 	}
 	return n
 }
@@ -51,14 +51,14 @@ func (p *Pool) Opened() (n uint64) {
 func (p *Pool) Close() {
 	p.mu.Lock()
 	if !p.closing.Swap(true) {
-		for i := range p.doors {
-			p.doors[i].drained = xsync.NewEvent()
-			p.doors[i].opened.Add(closedBit)
+		for i := range p.shards {
+			p.shards[i].drained = xsync.NewEvent()
+			p.shards[i].opened.Add(closedBit)
 		}
 	}
 	p.mu.Unlock()
-	for i := range p.doors {
-		if d := &p.doors[i]; d.closed.Load()|closedBit != d.opened.Load() {
+	for i := range p.shards {
+		if d := &p.shards[i]; d.closed.Load()|closedBit != d.opened.Load() {
 			d.drained.Wait()
 		}
 	}

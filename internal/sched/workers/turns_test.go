@@ -1,4 +1,4 @@
-package budget
+package workers
 
 import (
 	"sync/atomic"
@@ -15,7 +15,7 @@ type recursion struct {
 }
 
 func (r *recursion) Hired()     { r.hired.Add(1) }
-func (r *recursion) Help()      {}
+func (r *recursion) Help(Tag)   {}
 func (r *recursion) Interrupt() {}
 
 func newRecursion(t *testing.T, p *Pool) *recursion {
@@ -28,33 +28,33 @@ func newRecursion(t *testing.T, p *Pool) *recursion {
 func (r *recursion) ask() {
 	r.Lock()
 	defer r.Unlock()
-	if r.Acquire() {
-		r.Hire()
+	if r.acquire(0) {
+		r.hire(0)
 	}
 }
 
 func (r *recursion) end() {
 	r.Lock()
 	defer r.Unlock()
-	r.End()
+	r.Account.end()
 }
 
-func TestAWaiterBehindTheRichestGetsAPlace(t *testing.T) {
+func TestAWaiterBehindTheRichestGetsASlot(t *testing.T) {
 	var p Pool
-	p.Init(2)
+	p.Init(2, new(recursion))
 	rich, first, second := newRecursion(t, &p), newRecursion(t, &p), newRecursion(t, &p)
 	rich.ask()
 	first.ask()
-	require.Eventually(t, func() bool { rich.Settle(); return rich.Crowded() }, time.Minute, time.Millisecond)
+	require.Eventually(t, func() bool { rich.HeedRecall(); return rich.Crowded() }, time.Minute, time.Millisecond)
 	first.end()
 	rich.recalled.Store(false)
 	rich.ask()
-	require.True(t, rich.Waiting(), "for the place that it owes")
+	require.True(t, rich.waiting.Load(), "for the slot that it owes")
 
 	second.ask()
 	require.Eventually(t, func() bool {
-		rich.Settle()
-		rich.Repay()
+		rich.HeedRecall()
+		rich.heedSecondRecall()
 		return second.hired.Load() > 0
 	}, time.Minute, time.Millisecond)
 }

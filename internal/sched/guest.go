@@ -1,0 +1,175 @@
+package sched
+
+import (
+	"context"
+	"runtime/pprof"
+	"runtime/trace"
+	"time"
+
+	"github.com/filch/filch/internal/sched/grain"
+	"github.com/filch/filch/internal/sched/workers"
+	"github.com/filch/filch/internal/xsync"
+)
+
+// A Guest is a helper of the board.
+type Guest struct {
+	thief
+	board  *board
+	labels workers.Tag // the call whose pprof labels it has, if any
+	at     int         // the notice where it looks first: the last that had work
+	loop   Loop        // the one that it has joined
+	joined time.Duration
+	turn   grain.Turn
+	shy    grain.Shyness
+}
+
+func dropLabels() { pprof.SetGoroutineLabels(context.Background()) }
+
+// Help implements workers.Client.
+func (b *board) Help(from workers.Tag) {
+	g := &Guest{board: b, labels: from}
+	if from == 0 {
+		dropLabels()
+	}
+	g.live(b.pool, b.set, nil, func() {
+		for visits := 0; ; visits++ {
+			if visits%256 == 0 {
+				b.set.Resize()
+			}
+			if !g.Search(g) {
+				return
+			}
+			if g.labels != 0 && g.labels != b.notices[g.at].tag() {
+				g.unlabel()
+			}
+			g.joined = xsync.Now()
+			if g.visit(); g.Set != b.set {
+				return // a computation has adopted it
+			}
+			if g.unlabel(); !g.Pinned { // the user's code may have set labels too
+				g.turn.Poll()
+			}
+			if pause := g.shy.After(xsync.Now() - g.joined); pause > 0 && !g.Abstain(pause) {
+				return
+			}
+		}
+	})
+}
+
+func (g *Guest) unlabel() {
+	g.labels = 0
+	dropLabels()
+}
+
+// visit runs what Look has found.
+func (g *Guest) visit() {
+	if l := g.loop; l != nil {
+		g.loop = nil
+		if g.steals++; g.board.top.Load() > 1 {
+			g.Signal() // other callers may have stood back for g
+		}
+		l.Work(g)
+		return
+	}
+	c := g.comp
+	defer func() {
+		if !g.Depart(&c.workers) && !c.workers.Aborted() {
+			g.comp = nil
+		}
+	}()
+	g.execute(guest)
+}
+
+// Look implements workers.Thief.
+func (g *Guest) Look() bool {
+	notices := g.board.used()
+	for range notices {
+		if g.at >= len(notices) {
+			g.at = 0
+		}
+		if g.lookAt(&notices[g.at]) {
+			return true
+		}
+		g.at++
+	}
+	return false
+}
+
+func (g *Guest) lookAt(n *Notice) bool {
+	c := n.computation.Load()
+	if c == nil {
+		if l := n.loop.Load(); l != nil && (*l).Wanted() && (*l).Join() {
+			g.loop = *l
+		}
+		return g.loop != nil
+	}
+	if g.comp = c; c.workers.Listed() && g.thief.Look() {
+		if c.workers.Admit() {
+			return true
+		}
+		job := g.job
+		g.job = nil
+		g.unlabel()
+		c.inject(job)
+	}
+	g.comp = nil
+	return false
+}
+
+// Hungry implements workers.Thief.
+func (g *Guest) Hungry() {
+	for i := range g.board.used() {
+		n := &g.board.notices[i]
+		if c := n.computation.Load(); c != nil {
+			c.Interrupt()
+		} else if l := n.loop.Load(); l != nil {
+			(*l).Interrupt()
+		}
+	}
+}
+
+// Number returns one that no other helper of the pool has. It is at least 1.
+func (g *Guest) Number() int { return g.counters.id }
+
+// Signal says that the loop that g is in has work to claim.
+func (g *Guest) Signal() { g.board.set.Call(g.labels, g.board.top.Load() > 1) }
+
+// Joined returns when g came to its loop.
+func (g *Guest) Joined() time.Duration { return g.joined }
+
+// Region marks g's part in the loop of the user's function in Go's execution trace, until
+// the result is called.
+func (g *Guest) Region(fn any) func() {
+	if !trace.IsEnabled() {
+		return func() {}
+	}
+	return g.board.pool.set.Observer.Stolen(nil, 0, named{fn}, nil)
+}
+
+// named is a Body that has only a name.
+type named struct{ fn any }
+
+func (named) Run(*Task)   {}
+func (n named) Func() any { return n.fn }
+
+// Poll is called now and then by g in a loop. It reports whether g should leave that: its
+// slot has been recalled, or it has had a turn there and another loop has work.
+func (g *Guest) Poll() (leave bool) {
+	b := g.board
+	if b.set.HeedRecall(); !g.Pinned {
+		g.turn.Poll()
+	}
+	if b.set.Crowded() {
+		return true
+	}
+	if notices := b.used(); len(notices) > 1 && xsync.Now()-g.joined > grain.Tick {
+		for step := 1; step < len(notices); step++ {
+			next := (g.at + step) % len(notices)
+			if l := notices[next].loop.Load(); l != nil && (*l).Wanted() {
+				g.at = next
+				return true
+			}
+		}
+	}
+	return false
+}

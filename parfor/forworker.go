@@ -1,0 +1,68 @@
+package parfor
+
+import (
+	"iter"
+
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/loop"
+	"github.com/filch/filch/internal/sched"
+)
+
+// ForWorker is the loop for items that need scratch space, a connection or the like. Each
+// worker that joins it calls body once, which sets up, ranges over its items, and tidies up.
+// Every index from lo up to hi goes to one call, and no call is made without one to give.
+//
+// items ends when none is left anywhere, or after an error. It is for that call alone. If
+// body returns nil before then, it is called again for the rest; one that keeps doing so
+// without taking any item is a panic. Workers claim one item at a time, which costs about
+// 10 ns, or as many as [Grain], [Pieces] or [Align] say.
+//
+// t is the call's own, and errors, panics, contexts and options work as in [ForTask].
+// [Limit] counts calls of body. With [KeepGoing], a call that has failed is followed by
+// another, and its error has the place of the last item that it took.
+func ForWorker(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, items iter.Seq[int]) error, opts ...Option) error {
+	s := settingsOf(opts, mayFail)
+	v := newVerdict(t, &s)
+	r := &loop.Range{Lo: lo, Hi: hi, Func: body, Stop: &v.stop, Failed: v.panicked}
+	r.Worker = func(t *sched.Task, items iter.Seq[int], w sched.Watch) {
+		last, done := lo, 0
+		cancelled := func() bool {
+			err := v.inner.Err()
+			if err != nil {
+				v.end(w, err)
+			}
+			return err != nil
+		}
+		if cancelled() {
+			return
+		}
+		defer func() { v.progress.Add(done) }()
+		err := body((*forkjoin.Task)(t), func(yield func(int) bool) {
+			items(func(i int) bool {
+				if cancelled() {
+					return false
+				}
+				if v.progress != nil && w.Fired() {
+					v.progress.Add(done)
+					w, done = w.Renewed(), 0
+				}
+				last = i
+				done++
+				return yield(i)
+			})
+		})
+		if err != nil {
+			v.failed(w, last, err)
+		}
+	}
+	s.fill(r)
+	v.withTasks(body, t, length(lo, hi), &s, func(t *sched.Task) {
+		if lo < hi {
+			if v.progress != nil {
+				v.progress.Interrupts(t.Watch())
+			}
+			loop.On(t, r)
+		}
+	})
+	return v.result()
+}
