@@ -27,15 +27,16 @@ func Find(t *forkjoin.Task, lo, hi int, match func(i int) bool, opts ...Option) 
 	if match == nil {
 		panic("parfor: Find with a nil function")
 	}
-	return find(match, t, lo, hi, true, opts, func(lo, hi int, limit *atomic.Int64, w sched.Watch) (int, bool) {
-		return findSome(match, lo, hi, limit, w)
+	f := &finder{lo: lo, hi: hi, lowest: true}
+	return f.run(match, t, opts, func(_ *sched.Task, lo, hi int, w sched.Watch) int {
+		next, matched := findSome(match, lo, hi, &f.limit, w)
+		return f.tried(next, hi, matched)
 	})
 }
 
-// A scanner tries the items from lo up to hi, until one matches, w fires or it comes to
+// findSome tries the items from i up to hi, until one matches, w fires or it comes to
 // limit, which may fall meanwhile. It returns the first that it has not tried.
-type scanner = func(lo, hi int, limit *atomic.Int64, w sched.Watch) (next int, matched bool)
-
+//
 //go:noinline
 func findSome(match func(int) bool, i, hi int, limit *atomic.Int64, w sched.Watch) (next int, matched bool) {
 	for ; i < hi && int64(i) < limit.Load(); i++ {
@@ -46,53 +47,57 @@ func findSome(match func(int) bool, i, hi int, limit *atomic.Int64, w sched.Watc
 	return i, false
 }
 
-// find returns the lowest match, or any if lowest is not set, on behalf of the user's
-// function fn.
-func find(fn any, t *forkjoin.Task, lo, hi int, lowest bool, opts []Option, scan scanner) (i int, ok bool) {
-	s := settingsOf(opts, cannotFail)
-	var found struct {
-		limit    atomic.Int64 // items from here on no longer matter
-		match    atomic.Int64 // the lowest so far, or hi
-		progress *progress.Reporter
-	}
-	found.limit.Store(int64(hi))
-	found.match.Store(int64(hi))
-	block := func(_ *sched.Task, from, to int, w sched.Watch) int {
-		next, matched := scan(from, to, &found.limit, w)
-		if matched {
-			lowerTo(&found.match, int64(next-1))
-			if lowest {
-				lowerTo(&found.limit, int64(next-1))
-			} else {
-				found.limit.Store(int64(lo))
-			}
+// A finder is one search of the range from lo up to hi.
+type finder struct {
+	limit    atomic.Int64 // items from here on no longer matter
+	match    atomic.Int64 // the lowest so far, or hi
+	lo, hi   int
+	lowest   bool // if not set, any match will do
+	progress *progress.Reporter
+}
+
+// tried takes what findSome has returned for a block that ends at end, and returns where
+// the loop is to go on.
+func (f *finder) tried(next, end int, matched bool) int {
+	if matched {
+		if lowerTo(&f.match, int64(next-1)); f.lowest {
+			lowerTo(&f.limit, int64(next-1))
+		} else {
+			f.limit.Store(int64(f.lo))
 		}
-		if int64(next) < found.limit.Load() {
-			return next
-		}
-		found.progress.Add(next - to) // skipped, but counted with the block
-		return to
 	}
+	if int64(next) < f.limit.Load() {
+		return next
+	}
+	f.progress.Add(next - end) // skipped, but counted with the block
+	return end
+}
+
+// run searches on behalf of the user's function fn, with a block that calls tried.
+func (f *finder) run(fn any, t *forkjoin.Task, opts []Option, block itemsBody) (i int, ok bool) {
+	s, lo, hi := settingsOf(opts, cannotFail), f.lo, f.hi
+	f.limit.Store(int64(hi))
+	f.match.Store(int64(hi))
 	stretches := func(t *forkjoin.Task) {
-		for from := lo; int64(from) < found.limit.Load(); {
+		for from := lo; int64(from) < f.limit.Load(); {
 			size := max(firstStretch, 3*min(length(lo, from), longestStretch/3), uint64(s.grain))
 			// At the front, the work is sure to be needed.
 			r := loop.Range{Lo: from, Hi: from + int(min(size, length(from, hi))), FromFront: true, Func: fn, Items: block}
 			from = r.Hi
 			s.fill(&r)
-			count(&r, found.progress)
+			count(&r, f.progress)
 			run(t, &r)
 		}
 	}
 	total := length(lo, hi)
 	s.reporting(fn, t, total, func(t *forkjoin.Task, p *progress.Reporter) {
-		if found.progress = p; total <= firstStretch {
+		if f.progress = p; total <= firstStretch {
 			stretches(t)
 		} else {
 			lendFor(fn, total, t, stretches)
 		}
 	})
-	if match := int(found.match.Load()); match < hi {
+	if match := int(f.match.Load()); match < hi {
 		return match, true
 	}
 	return 0, false

@@ -46,7 +46,7 @@ func Graph[K comparable](t *forkjoin.Task, roots []K, needs func(K) []K, fn func
 			return
 		}
 		work := graph.Work{Limit: s.limit, Func: fn, Stop: &v.stop, Failed: v.panicked}
-		work.Node = func(t *sched.Task, node int) bool {
+		work.Node = func(t *sched.Task, node int32) bool {
 			if err := v.inner.Err(); err != nil {
 				v.end(t.Watch(), err)
 				return false
@@ -54,7 +54,7 @@ func Graph[K comparable](t *forkjoin.Task, roots []K, needs func(K) []K, fn func
 			mark := t.Mark()
 			err := fn((*forkjoin.Task)(t), keys[node])
 			if err != nil {
-				v.failed(t.Watch(), node, err)
+				v.failed(t.Watch(), int(node), err)
 			}
 			if t.Mark() != mark {
 				t.Settle(mark)
@@ -70,7 +70,7 @@ func Graph[K comparable](t *forkjoin.Task, roots []K, needs func(K) []K, fn func
 	return v.result()
 }
 
-func cycleError[K any](keys []K, cycle []int) error {
+func cycleError[K any](keys []K, cycle []int32) error {
 	var names strings.Builder
 	for _, node := range cycle {
 		fmt.Fprintf(&names, "%v -> ", keys[node])

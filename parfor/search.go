@@ -23,8 +23,10 @@ func ContainsFunc[S ~[]E, E any](t *forkjoin.Task, s S, f func(E) bool, opts ...
 
 // search returns the index of the first match, or of any if first is not set.
 func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []Option) int {
-	i, ok := find(f, t, 0, len(s), first, opts, func(lo, hi int, limit *atomic.Int64, w sched.Watch) (int, bool) {
-		return searchSome(s[:hi], lo, f, limit, w)
+	found := &finder{hi: len(s), lowest: first}
+	i, ok := found.run(f, t, opts, func(_ *sched.Task, lo, hi int, w sched.Watch) int {
+		next, matched := searchSome(s[:hi], lo, f, &found.limit, w)
+		return found.tried(next, hi, matched)
 	})
 	if !ok {
 		return -1
@@ -32,7 +34,7 @@ func search[E any](t *forkjoin.Task, s []E, f func(E) bool, first bool, opts []O
 	return i
 }
 
-// searchSome is a scanner for the elements of s from i on. It is unrolled as mapSome is.
+// searchSome is findSome for the elements of s. It is unrolled as mapSome is.
 func searchSome[E any](s []E, i int, f func(E) bool, limit *atomic.Int64, w sched.Watch) (next int, matched bool) {
 	for ; i <= len(s)-4 && int64(i+3) < limit.Load(); i += 4 {
 		four := (*[4]E)(s[i:])

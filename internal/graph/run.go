@@ -15,7 +15,7 @@ const pollEvery = 8
 // A Work is what to do for the nodes of a graph.
 type Work struct {
 	// Node does one on t, syncs its children, and reports whether its dependents may run.
-	Node   func(t *sched.Task, node int) bool
+	Node   func(t *sched.Task, node int32) bool
 	Limit  int                  // the most nodes in progress at once; below 1 is no limit
 	Func   any                  // the user's function, which names the jobs
 	Stop   *atomic.Bool         // once set, no node starts
@@ -45,7 +45,7 @@ func Run(t *sched.Task, s *Schedule, w *Work) {
 // nodes from check mode.
 func runLevels(t *sched.Task, s *Schedule, w *Work) {
 	var (
-		level []int
+		level []int32
 		ok    []bool
 	)
 	items := func(t *sched.Task, i, _ int, _ sched.Watch) int {
@@ -79,7 +79,7 @@ type run struct {
 	offered  bool
 }
 
-const noNode = -1
+const noNode int32 = -1
 
 func (r *run) work(t *sched.Task) {
 	for n, done := 1, noNode; ; n++ {
@@ -104,7 +104,7 @@ func (r *run) work(t *sched.Task) {
 
 // next records the node that is done, if any, and takes another unless the worker is to
 // leave. With none, it gives up its permit. If offer is true, the caller has a permit for a job.
-func (r *run) next(done int, leave bool) (node int, offer bool) {
+func (r *run) next(done int32, leave bool) (node int32, offer bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := r.schedule
