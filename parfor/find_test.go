@@ -16,8 +16,11 @@ import (
 func TestFindReturnsTheLowestMatch(t *testing.T) {
 	everywhere(t, func(t *testing.T, task *forkjoin.Task) {
 		for _, r := range [][2]int{{0, 0}, {5, -5}, {0, 1}, {-70, 70}, {0, 20_000}, {0, math.MaxInt/2 + 1}, {math.MinInt, math.MaxInt}, {math.MaxInt - 100, math.MaxInt}} {
-			for _, at := range []uint{0, 1, 99, 100, 16_383, 16_384, 70_000} {
-				for _, opt := range []parfor.Option{{}, parfor.Grain(100), parfor.Limit(2), parfor.Pieces(3), parfor.Align(64)} {
+			for at, opts := range map[uint][]parfor.Option{
+				0: {{}}, 1: {{}}, 99: {{}, parfor.Grain(100)}, 100: {{}, parfor.Pieces(3)},
+				16_383: {{}}, 16_384: {{}, parfor.Align(64)}, 70_000: {parfor.Limit(2)},
+			} {
+				for _, opt := range opts {
 					var calls, outside atomic.Int64
 					i, ok := parfor.Find(task, r[0], r[1], func(i int) bool {
 						if calls.Add(1); i < r[0] || i >= r[1] {

@@ -30,6 +30,7 @@ var reportingCalls = func() map[string]func(task *forkjoin.Task, n int, item fun
 		}
 		return 0
 	}
+	first := func(a, _ int) int { return a }
 	calls := map[string]func(T, int, func(int), ...parfor.Option){}
 	add := func(name string, call func(t T, n int, item func(int) int, o opts)) {
 		calls[name] = func(t T, n int, item func(int), o ...parfor.Option) {
@@ -54,6 +55,22 @@ var reportingCalls = func() map[string]func(task *forkjoin.Task, n int, item fun
 	add("ForScratch", func(t T, n int, item func(int) int, o opts) {
 		parfor.ForScratch(t, 0, n, func() int { return 0 }, func(_, i int) { item(i) }, o...)
 	})
+	add("Filter", func(t T, n int, item func(int) int, o opts) {
+		parfor.Filter(t, firstNaturals(n), func(i int) bool { return item(i)%2 == 0 }, o...)
+	})
+	add("FlatMap", func(t T, n int, item func(int) int, o opts) {
+		parfor.FlatMap(t, firstNaturals(n), func(dst []int, i int) []int { return append(dst, item(i)) }, o...)
+	})
+	add("GroupBy", func(t T, n int, item func(int) int, o opts) { parfor.GroupBy(t, firstNaturals(n), item, o...) })
+	add("ReduceByKey", func(t T, n int, item func(int) int, o opts) {
+		parfor.ReduceByKey(t, firstNaturals(n), func(i int) (int, int) { return item(i), 0 }, first, o...)
+	})
+	calls["Reduce"] = func(t T, n int, item func(int), o ...parfor.Option) {
+		parfor.Reduce(t, 0, n, func(lo, hi int) int { return piece(item, lo, hi) }, first, o...)
+	}
+	calls["Fold"] = func(t T, n int, item func(int), o ...parfor.Option) {
+		parfor.Fold(t, 0, n, func() int { return 0 }, func(_, lo, hi int) int { return piece(item, lo, hi) }, first, o...)
+	}
 	add("Find", func(t T, n int, item func(int) int, o opts) {
 		parfor.Find(t, 0, n, func(i int) bool { return item(i) < 0 }, o...)
 	})
