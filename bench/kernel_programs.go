@@ -1,6 +1,12 @@
 package main
 
-import "math"
+import (
+	"iter"
+	"math"
+
+	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/parfor"
+)
 
 // In this file every product that feeds a sum is converted explicitly. That forbids
 // a fused multiply-add, so the bits are the same on every machine and in C.
@@ -199,6 +205,17 @@ func (b *blur) step(l looper) {
 		for y := lo; y < hi; y++ {
 			b.row(y, scratch)
 		}
+	})
+}
+
+// blurByWorker makes a scratch row for each worker, not for each piece.
+func blurByWorker(_ *forkjoin.Task, b *blur, _ int) {
+	_ = parfor.ForWorker(nil, 0, b.side, func(_ *forkjoin.Task, rows iter.Seq[int]) error { // no call fails
+		scratch := make([]float32, b.side+4)
+		for y := range rows {
+			b.row(y, scratch)
+		}
+		return nil
 	})
 }
 

@@ -52,13 +52,13 @@ func (k *kind) with(name string, v version) *kind {
 	return k
 }
 
-const tilesOf64 = "tiles of side 64"
+const tilesOf64, byForWorker = "tiles of side 64", "ForWorker"
 
 var (
 	stencilKind  = kernelKind("stencil", true, newStencil)
 	gradientKind = kernelKind("gradient", true, newGradient)
 	decoderKind  = kernelKind("decoder", false, newDecoder)
-	blurKind     = kernelKind("blur", false, newBlur)
+	blurKind     = kernelKind("blur", false, newBlur).with(byForWorker, inPlace(blurByWorker))
 	productKind  = kernelKind("product", false, newProduct).with(tilesOf64, stepWith(filchWith(parfor.Grain(64))))
 )
 
@@ -82,6 +82,7 @@ func kernelTrials() (trials []trial) {
 	add("gradient", gradientKind, named(filch), "a step", 1e3, 1e4, 1e6)
 	add("decoder", decoderKind, named(filch), "a token", 128, 512, 2048)
 	add("blur", blurKind, named(filch), "an image", 32, 512, 2048)
+	add("blur-worker", blurKind, writtenAs(byForWorker), "an image", 32, 512, 2048)
 	add("product", productKind, named(filch), "a product", 100, 256, 1024)
 	return trials
 }

@@ -23,7 +23,7 @@ func TestOpenMPGivesTheSameBits(t *testing.T) {
 
 func TestKernelsAndLoops(t *testing.T) {
 	const number = ` +(missed: )?[0-9.]+ \|`
-	out := quickRun(t, "-mode=kernels", "-w=stencil-64,blur-32", "-sweep=FORKJOIN_SEED=7")
+	out := quickRun(t, "-mode=kernels", "-w=stencil-64,blur-*32", "-sweep=FORKJOIN_SEED=7")
 	assert.Regexp(t, `\| stencil-64 +\| two sweeps \| +2 \|.*`+number+`\n\| stencil-64 FORKJOIN_SEED=7 `, out)
 	assert.NotContains(t, out, "product")
 
