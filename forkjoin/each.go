@@ -48,8 +48,10 @@ func EachErr[A any](t *Task, fn func(*Task, A) error, args ...A) error {
 			if !ct.MayCall() {
 				return eachErr(t, fn, args[i:])
 			}
-			if err := ct.Scope().Err(); err != nil {
-				return err
+			if !ct.Live() {
+				if err := ct.Scope().Err(); err != nil {
+					return err
+				}
 			}
 			mark := ct.Mark()
 			err := fn(t, arg)

@@ -9,6 +9,6 @@ func inline1[A any](body func() A) A                       { return body() }
 func inline2[A, B any](body func() (A, B)) (A, B)          { return body() }
 func inline3[A, B, C any](body func() (A, B, C)) (A, B, C) { return body() }
 
-// The compiler inlines a function of core into a user's copy of a fork only if this
+// The compiler inlines a function of sched into a user's copy of a fork only if this
 // package has inlined it somewhere, as it does in these.
 var _, _ = Spawn[int, int], JoinErr[int, int]

@@ -48,18 +48,22 @@ func JoinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, err
 		if !ct.MayCall() {
 			return joinErr(t, fn, a, b)
 		}
-		if err = ct.Scope().Err(); err != nil {
-			return x, y, err
+		if !ct.Live() {
+			if err = ct.Scope().Err(); err != nil {
+				return x, y, err
+			}
 		}
 		mark := ct.Mark()
 		if x, err = fn(t, a); ct.Mark() != mark {
 			ct.Settle(mark)
 		}
-		if err == nil {
-			err = ct.Scope().Err()
-		}
 		if err != nil {
 			return x, y, err
+		}
+		if !ct.Live() {
+			if err = ct.Scope().Err(); err != nil {
+				return x, y, err
+			}
 		}
 		if y, err = fn(t, b); ct.Mark() != mark {
 			ct.Settle(mark)

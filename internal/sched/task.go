@@ -62,6 +62,9 @@ func (t *Task) MayCall() bool { return t != nil && t.gate.Open() }
 // Mark returns a number that changes whenever something is published on t.
 func (t *Task) Mark() uint64 { return t.seq }
 
+// Live reports true only if t's context is not done. Otherwise a fork asks its scope.
+func (t *Task) Live() bool { return t.scope.Live() }
+
 // Quick reports whether a fork on t may run in place, through InPlace. It is true
 // more often than MayCall.
 func (t *Task) Quick() bool {
