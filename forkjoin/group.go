@@ -20,13 +20,16 @@ type groupFunc func(*Task) error
 
 func (fn groupFunc) Call(t *sched.Task) error { return fn((*Task)(t)) }
 
-// SetLimit allows at most n of the group's tasks to be spawned and unfinished,
-// those in [Task.Block] included. Below 1 means no limit. The limit covers the
-// tasks spawned after the first call of SetLimit, and outlasts Sync.
+// SetLimit allows at most n of the group's tasks to be in progress, those in
+// [Task.Block] included. Below 1 means no limit. The limit covers the tasks
+// spawned after the first call of SetLimit, and outlasts Sync.
 //
-// At the limit, Spawn works on the group's tasks or waits until there is room, so
-// an endless producer needs constant memory. From one of the group's own tasks,
-// which must pass its own t, it calls fn as part of that task.
+// While n tasks are unfinished, Spawn waits for one to end, so an endless producer
+// needs constant memory. Another goroutine runs tasks in its stead meanwhile.
+// From one of the group's own tasks, which must pass its own t, Spawn never waits:
+// it queues fn, and that queue has no bound.
+//
+// Two limited groups whose tasks add to each other may deadlock, as with errgroup.
 func (g *Group) SetLimit(n int) { g.group.SetLimit(n) }
 
 // Err returns the group's first error so far, without waiting, so that a producer
@@ -34,7 +37,8 @@ func (g *Group) SetLimit(n int) { g.group.SetLimit(n) }
 func (g *Group) Err() error { return g.group.Err() }
 
 // Spawn adds fn to the group, as a child of t. It is safe for concurrent use.
-// Like any child, fn may run before Spawn returns.
+// Like any child, fn may run before Spawn returns. Even with no limit, a caller that
+// is some 16,000 tasks ahead of the workers waits until half of those have run.
 //
 // The group's own tasks may add to it, passing their own t. What they add
 // belongs to the group: Sync waits for it, and they do not.

@@ -105,7 +105,7 @@ func (j *Join) attend(t *Task) {
 	}
 	c.visit(t, func(own *Task, by account) {
 		if own != nil {
-			own.extract(j)
+			own.Extract(j)
 		}
 		c.wait(j, by)
 	})

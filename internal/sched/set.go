@@ -27,8 +27,7 @@ type SetJoin struct {
 type Origin struct {
 	task   *Task
 	worker *worker
-	// Level names the task that the Task stood for, among all that it ever does.
-	Level uint64
+	level  uint64 // names the task that the Task stood for, among all that it ever does
 }
 
 // Origin returns t as it is now. t may be lent.
@@ -42,9 +41,12 @@ func (t *Task) Origin() Origin {
 // Task returns the spawner.
 func (o Origin) Task() *Task { return o.task }
 
+// Is reports whether t stands for the spawner now.
+func (o Origin) Is(t *Task) bool { return o.task == t && o.level == t.level.id }
+
 // Init makes j a child of from, whose jobs run in the scope s.
 func (j *SetJoin) Init(from Origin, s *scope.Scope, set Set) {
-	j.more.set, j.more.worker, j.more.level, j.Join.more = set, from.worker, from.Level, &j.more
+	j.more.set, j.more.worker, j.more.level, j.Join.more = set, from.worker, from.level, &j.more
 	j.task, j.scope = from.task, s
 }
 
@@ -133,9 +135,9 @@ func (t *Task) Withdraw(j *Join, mark uint64) bool {
 	return false
 }
 
-// extract moves the jobs of j from t's deque to the injector, where a child of j's
-// spawner can get at them without running the jobs in between.
-func (t *Task) extract(j *Join) {
+// Extract moves the jobs of j from t's deque to the injector, where they can be had
+// without running the jobs in between. t is not lent.
+func (t *Task) Extract(j *Join) {
 	if j.more.worker != t.worker || j.Finished() {
 		return
 	}
@@ -156,15 +158,29 @@ func (t *Task) extract(j *Join) {
 	}
 }
 
-// Help runs one injected job of j, if there is one. t is the caller's Task, or nil.
-func (j *Join) Help(t *Task) bool {
+// RunInjected runs one injected job of j, if there is one. The caller is a goroutine
+// that has no Task, and works in the stead of one that waits.
+func (j *Join) RunInjected() bool {
 	if !j.Posted() {
 		return false
 	}
 	c := j.task.comp
 	job := c.takeInjected(j)
-	if job != nil {
-		c.visit(t, func(_ *Task, by account) { c.execute(job, by, false) })
+	if job == nil {
+		return false
 	}
-	return job != nil
+	defer func() {
+		if c.workers.Aborted() {
+			_ = recover() // of misuse, which the computation's caller is told of
+		}
+	}()
+	c.execute(job, c.pool.nobody.account, false)
+	return true
+}
+
+// RaisePanic gives leave the failure of j, if that is a panic. It stays in j as well.
+func (j *Join) RaisePanic(leave func(*Failure)) {
+	if f := j.failure.Load(); f != nil && !f.Goexit {
+		leave(f)
+	}
 }

@@ -111,7 +111,8 @@ func With(outer *Scope, ctx context.Context) (s *Scope, stop func()) {
 	s.Init(outer, nil, nil)
 	if outer != nil {
 		if around := outer.Context(); around != context.Background() {
-			ctx, stop = join(ctx, around)
+			within, _ := outer.base.(*joined)
+			ctx, stop = join(ctx, around, within)
 		}
 	}
 	s.base, s.given = ctx, true
@@ -163,11 +164,20 @@ func (s *Scope) err() error {
 	if s.base == nil {
 		return nil
 	}
-	err := s.base.Err()
+	err := s.baseErr()
 	if err != nil {
 		s.Context() // which the task may have kept, has to catch up
 	}
 	return err
+}
+
+// baseErr returns an error if any context that was given for s or around it has ended.
+func (s *Scope) baseErr() error {
+	if j, ok := s.base.(*joined); ok {
+		j.catchUp()
+		return j.Context.Err()
+	}
+	return s.base.Err()
 }
 
 // cancelled returns the error of the innermost Cause that has been set.
@@ -216,7 +226,7 @@ func (s *Scope) Context() context.Context {
 	m := s.made.Load()
 	if s.catchUp(m.ctx, m.stop, s.cause.Err()); s.ended.Load() {
 		m.stop(nil)
-	} else if s.base != nil {
+	} else if s.base != nil && s.baseErr() != nil {
 		select {
 		case <-s.base.Done():
 			<-m.ctx.Done() // package context is on its way here
