@@ -28,6 +28,7 @@ func join(given, around context.Context, outer *joined) (j *joined, stop func())
 	if expiresBefore(around, given) {
 		j.other, both.Context, both.first, both.second = given, around, context.WithoutCancel(given), around
 	}
+	both.deadline, both.expires = both.Context.Deadline()
 	both.nested = around.Value(pairKey{}) != nil
 	j.Context, j.cancel = context.WithCancelCause(both)
 	forget := context.AfterFunc(j.other, func() { j.follow(j.other) })
@@ -87,6 +88,8 @@ func (j *joined) catchUp() {
 type pair struct {
 	context.Context
 	first, second context.Context
+	deadline      time.Time
+	expires       bool
 	nested        bool
 	absent        atomic.Pointer[absentKey]
 }
@@ -102,6 +105,8 @@ type absentKey struct {
 }
 
 const maxAbsent = 32
+
+func (p *pair) Deadline() (time.Time, bool) { return p.deadline, p.expires }
 
 func (p *pair) Value(key any) any {
 	if key == (pairKey{}) {
