@@ -181,15 +181,6 @@ func Await(leave func(*Failure), wait func() *Failure) {
 	Raise(f, leave)
 }
 
-// Collect is Await for a wait that gives its failures to note.
-func Collect(leave func(*Failure), wait func(note func(*Failure))) {
-	var first *Failure
-	Await(leave, func() *Failure {
-		wait(func(f *Failure) { first = Earlier(first, f) })
-		return first
-	})
-}
-
 // Raise continues f, which may be nil, through leave. That is given a panic or a Goexit,
 // never both, and does not return.
 func Raise(f *Failure, leave func(*Failure)) { raise(f, false, leave) }

@@ -178,9 +178,5 @@ func (j *Join) RunInjected() bool {
 	return true
 }
 
-// RaisePanic gives leave the failure of j, if that is a panic. It stays in j as well.
-func (j *Join) RaisePanic(leave func(*Failure)) {
-	if f := j.failure.Load(); f != nil && !f.Goexit {
-		leave(f)
-	}
-}
+// RaisePanic gives leave the panic of j, if any, on a goroutine that is exiting. It stays in j too.
+func (j *Join) RaisePanic(leave func(*Failure)) { raise(j.failure.Load(), true, leave) }

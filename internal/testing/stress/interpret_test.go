@@ -146,9 +146,6 @@ func (in *interpreter) perform(f *frame, n *node) (o outcome) {
 	case opGroup:
 		return in.group(f, n)
 	case opAdd:
-		if n.target.limit > 0 && !n.returned { // at the limit, the member is part of its adder
-			return outcome{panics: in.memberOutcome(in.scopes[n.target], n.member).panics}
-		}
 		in.member(in.scopes[n.target], n.member)
 	case opFor, opForErr, opMapErr, opForTask:
 		return in.loop(f, n)
@@ -230,12 +227,6 @@ func (in *interpreter) spawn(f *frame, n *node) outcome {
 }
 
 func (in *interpreter) member(s *scope, n *node) uint64 {
-	o := in.memberOutcome(s, n)
-	s.members.join(o)
-	return o.value
-}
-
-func (in *interpreter) memberOutcome(s *scope, n *node) outcome {
 	o := in.task(s, n)
 	if o.skipped != nil {
 		in.sawCancel[n] = s
@@ -243,7 +234,8 @@ func (in *interpreter) memberOutcome(s *scope, n *node) outcome {
 		s.errs = append(s.errs, n)
 	}
 	s.cancelled = s.cancelled || o.failed() || len(s.errs) > 0
-	return o
+	s.members.join(o)
+	return o.value
 }
 
 func (in *interpreter) group(f *frame, n *node) outcome {
