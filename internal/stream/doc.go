@@ -17,7 +17,7 @@
 // changes that wakes it under the lock. So no wake-up is lost.
 //
 // A stage ends in one way, whoever stops it and why. Stopping sets a reason, cancels a
-// context and wakes the sleepers. The deputy then waits for the jobs and the source,
+// context and wakes those who sleep. The deputy then waits for the jobs and the source,
 // and announces the end. None of this calls or unwinds the user's code.
 //
 //	stream.go    the consumer

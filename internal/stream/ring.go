@@ -75,7 +75,7 @@ func (w *window[T, U]) finish(i uint64, e *element[T, U]) {
 		w.failure = e.failure
 	}
 	if i == w.consumed {
-		w.consumer.wake()
+		w.consumer.Signal()
 	}
 }
 

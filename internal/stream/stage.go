@@ -34,7 +34,7 @@ type stage struct {
 	expired   bool // ctx is done
 	source    sourceState
 
-	consumer, reader, deputy sleeper
+	consumer, reader, deputy xsync.Cond // each waits on its own
 
 	upstream       []*stage       // the open stages in its source
 	sourceErr      error          // fixed once it is exhausted
@@ -65,6 +65,7 @@ type stage struct {
 // open starts the stage. Its join counts the jobs, and the stage until it stops.
 func (s *stage) open(c Config) {
 	s.Config, s.root, s.down, s.ended = c, c.Task, downstream(), xsync.NewEvent()
+	s.consumer.L, s.reader.L, s.deputy.L = &s.mu, &s.mu, &s.mu
 	if s.root != nil {
 		s.root.Share(&s.share, s.last(), s.cutOff)
 	} else {
@@ -106,7 +107,7 @@ func (s *stage) expire() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.expired = true
-	s.consumer.wake()
+	s.consumer.Signal()
 }
 
 // deputize works on the stage's jobs until it has stopped, and then ends it.
@@ -149,8 +150,8 @@ func (s *stage) stop(why reason, f *sched.Failure) {
 	}
 	s.why, s.breakdown = why, f
 	s.closing = s.closing || !s.Inline || why != cutOff
-	s.consumer.wake()
-	s.reader.wake()
+	s.consumer.Signal()
+	s.reader.Signal()
 	feeders := s.feeders()
 	s.mu.Unlock()
 	s.cancel(context.Canceled)
@@ -190,18 +191,20 @@ func (s *stage) close() {
 
 // raiseAsItIs continues a failure of the source, which is not a task.
 func (s *stage) raiseAsItIs(f *sched.Failure) {
-	switch {
-	case s.Task != nil:
+	if s.Task != nil {
 		s.Task.Rethrow(f)
-	case f.Goexit:
-		runtime.Goexit()
 	}
-	if s.down != nil {
-		s.down.passed = f
-	}
-	// The second panic replaces the first, but a crash reports both.
-	defer func() { panic(f.Value) }()
-	panic("the source of a stream panicked in " + string(f.Stack))
+	sched.Raise(f, func(f *sched.Failure) {
+		if f.Goexit {
+			runtime.Goexit()
+		}
+		if s.down != nil {
+			s.down.passed = f
+		}
+		// The second panic replaces the first, but a crash reports both.
+		defer func() { panic(f.Value) }()
+		panic("the source of a stream panicked in " + string(f.Stack))
+	})
 }
 
 // Cancel implements sched.Set.
@@ -212,24 +215,3 @@ func (s *stage) Close() {}
 
 // Retired implements sched.Set.
 func (s *stage) Retired(*sched.Task, bool) {}
-
-// A sleeper is a party that waits for news. Its methods need the stage's lock.
-type sleeper struct {
-	asleep bool
-	news   xsync.Event
-}
-
-// sleep unlocks mu until the next wake.
-func (p *sleeper) sleep(mu *xsync.Mutex) {
-	p.asleep, p.news = true, xsync.NewEvent()
-	mu.Unlock()
-	p.news.Wait()
-	mu.Lock()
-}
-
-func (p *sleeper) wake() {
-	if p.asleep {
-		p.asleep = false
-		p.news.Set()
-	}
-}

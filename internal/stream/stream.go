@@ -32,7 +32,7 @@ type Config struct {
 // Raise continues f, a failure of the function, in the consumer.
 func (c *Config) Raise(f *sched.Failure) {
 	if c.Task == nil {
-		c.Leave(f)
+		sched.Raise(f, c.Leave)
 	}
 	c.Task.Rethrow(f)
 }
@@ -47,7 +47,11 @@ func Run[T, U any](c Config, in iter.Seq2[T, error], fn func(*sched.Task, T) (U,
 	case w.Inline || w.serial:
 		for x, err := range in {
 			w.mu.Lock()
-			if w.put(x, err); !w.deliver(w.mayRead) {
+			if w.put(x, err); w.needsWorker() {
+				w.unlockAndHire()
+				w.mu.Lock()
+			}
+			if !w.deliver(w.mayRead) {
 				return
 			}
 		}
@@ -67,18 +71,15 @@ func Run[T, U any](c Config, in iter.Seq2[T, error], fn func(*sched.Task, T) (U,
 	w.deliver(func() bool { return false })
 }
 
-// put adds what the source has yielded. The stage is locked, but not throughout.
+// put adds what the source has yielded. The stage is locked.
 func (w *window[T, U]) put(x T, err error) {
 	switch {
 	case w.closing:
 	case err != nil && !w.KeepGoing:
 		w.sourceErr, w.exhausted, w.closing = err, true, true
-		w.consumer.wake()
+		w.consumer.Signal()
 	default:
-		if w.push(x, err); w.needsWorker() {
-			w.unlockAndHire()
-			w.mu.Lock()
-		}
+		w.push(x, err)
 	}
 }
 
@@ -106,7 +107,7 @@ func (w *window[T, U]) deliver(pause func() bool) bool {
 		}
 		w.mu.Lock()
 		w.consumed++
-		w.reader.wake()
+		w.reader.Signal()
 	}
 	w.mu.Unlock()
 	return true
@@ -124,7 +125,7 @@ func (w *window[T, U]) next() (e element[T, U], ok bool) {
 			w.finished++
 			return e, true
 		}
-		w.consumer.sleep(&w.mu)
+		w.consumer.Wait()
 	}
 	return w.take(w.consumed), true
 }
