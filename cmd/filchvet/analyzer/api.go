@@ -3,6 +3,7 @@ package analyzer
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
@@ -12,6 +13,7 @@ import (
 const (
 	forkjoinPath = "github.com/filch/filch/forkjoin"
 	parforPath   = "github.com/filch/filch/parfor"
+	runtimePath  = "github.com/filch/filch/runtime"
 )
 
 func pathOf(object types.Object) string {
@@ -33,9 +35,25 @@ func named(t types.Type) *types.TypeName {
 }
 
 // isForkjoin reports whether t is, or points to, that type of package forkjoin.
-func isForkjoin(t types.Type, name string) bool {
+func isForkjoin(t types.Type, name string) bool { return isNamed(t, forkjoinPath, name) }
+
+func isNamed(t types.Type, path, name string) bool {
 	n := named(t)
-	return n != nil && n.Name() == name && pathOf(n) == forkjoinPath
+	return n != nil && n.Name() == name && pathOf(n) == path
+}
+
+// is reports whether t's underlying type is a T.
+func is[T types.Type](t types.Type) bool {
+	if t == nil {
+		return false
+	}
+	_, ok := t.Underlying().(T)
+	return ok
+}
+
+func isTypeParameter(t types.Type) bool {
+	_, ok := t.(*types.TypeParam)
+	return ok
 }
 
 func isPointer(t types.Type) bool {
@@ -116,7 +134,7 @@ func shortName(f *types.Func) string {
 }
 
 func isFilch(f *types.Func) bool {
-	return f != nil && f.Exported() && (pathOf(f) == forkjoinPath || pathOf(f) == parforPath)
+	return f != nil && f.Exported() && (pathOf(f) == forkjoinPath || pathOf(f) == parforPath || pathOf(f) == runtimePath)
 }
 
 // filchName returns the short name of the function of Filch's that is called, or "".
@@ -127,19 +145,44 @@ func (c *checker) filchName(call *ast.CallExpr) string {
 	return ""
 }
 
-// startsGoroutine knows the methods of sync.WaitGroup, errgroup, conc and their
-// like by name.
-func startsGoroutine(f *types.Func) bool {
-	if f.Signature().Recv() != nil {
-		return f.Name() == "Go" || f.Name() == "TryGo"
-	}
-	return f.Name() == "AfterFunc" && (pathOf(f) == "time" || pathOf(f) == "context")
-}
-
 // isNil reports whether e is nil, or a conversion of it.
 func (c *checker) isNil(e ast.Expr) bool {
 	if call, ok := ast.Unparen(e).(*ast.CallExpr); ok && c.info.Types[call.Fun].IsType() {
 		return c.isNil(call.Args[0])
 	}
 	return c.info.Types[e].IsNil()
+}
+
+// taskRef is refOf, and knows a variable that never holds anything but nil.
+func (c *checker) taskRef(e ast.Expr) ref {
+	if v := c.varOf(e); v != nil && v.Kind() == types.LocalVar && isTask(v.Type()) &&
+		!slices.ContainsFunc(c.vars[v].values, func(e ast.Expr) bool { return !c.isNil(e) }) {
+		return nilRef
+	}
+	return c.refOf(e)
+}
+
+// taskArgument returns what a call passes for its first task, or nil.
+func (c *checker) taskArgument(call *ast.CallExpr) ast.Expr {
+	if sig := c.signature(call); sig != nil {
+		if i := taskIndex(sig); 0 <= i && i < len(call.Args) {
+			return call.Args[i]
+		}
+	}
+	return nil
+}
+
+// canFail reports whether Filch's f returns or yields an error, and so heeds a context.
+func canFail(f *types.Func) bool {
+	for result := range f.Signature().Results().Variables() {
+		if isNamed(result.Type(), "", "error") || isNamed(result.Type(), "iter", "Seq2") {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *checker) isBuiltin(call *ast.CallExpr, name string) bool {
+	id, ok := ast.Unparen(call.Fun).(*ast.Ident)
+	return ok && c.info.Uses[id] == types.Universe.Lookup(name)
 }

@@ -30,10 +30,11 @@ func (c *checker) taskFunction(at inspector.Cursor) ast.Node {
 }
 
 // passOwnTask returns the fix that puts the function's own task in the place of
-// nil, or of the variable outer. There is none if that could change what another
-// name means, or leave outer unused.
-func (c *checker) passOwnTask(at inspector.Cursor, outer *types.Var) []analysis.SuggestedFix {
-	function, wrong := c.taskFunction(at), at.Node()
+// nil, or of an outer task. There is none if that could change what another name
+// means, or leave the outer task unused.
+func (c *checker) passOwnTask(at inspector.Cursor) []analysis.SuggestedFix {
+	function, wrong := c.taskFunction(at), at.Node().(ast.Expr)
+	outer := c.varOf(wrong)
 	if function == nil || outer != nil && !c.staysUsed(outer) {
 		return nil
 	}
@@ -55,12 +56,6 @@ func (c *checker) passOwnTask(at inspector.Cursor, outer *types.Var) []analysis.
 	return []analysis.SuggestedFix{{Message: "Use the function's own task", TextEdits: edits}}
 }
 
-// staysUsed reports whether task would compile without its wrong uses.
-func (c *checker) staysUsed(task *types.Var) bool {
-	return task.Kind() != types.LocalVar ||
-		slices.ContainsFunc(c.vars[task].reads, func(at inspector.Cursor) bool { return c.crossed(at, task, sibling).kind == unknown })
-}
-
 // freeName chooses a name for a function's task parameter, the same for all fixes.
 func (c *checker) freeName(function ast.Node, outer *types.Var) string {
 	if name, ok := c.named[typeOf(function)]; ok {
@@ -70,11 +65,10 @@ func (c *checker) freeName(function ast.Node, outer *types.Var) string {
 	if outer != nil {
 		names = slices.Insert(names, 0, outer.Name())
 	}
-	body, _ := c.root.FindNode(function)
-	for at := range body.Preorder((*ast.Ident)(nil)) {
-		// The new name may hide an outer task that is only put to use.
+	for at := range c.cursor(function).Preorder((*ast.Ident)(nil)) {
+		// The new name may hide an outer task only where that is to be replaced.
 		id := at.Node().(*ast.Ident)
-		if !c.usesTask(at) || contains(function, c.varOf(id).Pos()) {
+		if !c.findings[id].fixable || c.varOf(id) == nil || contains(function, c.varOf(id).Pos()) {
 			names = slices.DeleteFunc(names, func(name string) bool { return name == id.Name })
 		}
 	}

@@ -2,18 +2,16 @@ package analyzer
 
 import (
 	"go/ast"
-	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/analysis/passes/ctrlflow"
-	"golang.org/x/tools/go/ast/inspector"
 	"golang.org/x/tools/go/cfg"
 )
 
 // A flow is a function's control-flow graph, reduced to what happens to one variable.
 type flow struct {
 	uses   []*step
-	writes map[ast.Node]*step // by identifier
+	writes map[ast.Node]*step // by place
 }
 
 // A step is a use of the variable, a write to it, a return, or else a mere junction.
@@ -38,7 +36,8 @@ func (s *step) then(next *step) *step {
 	return next
 }
 
-func (c *checker) newFlow(function ast.Node, v *types.Var, uses []inspector.Cursor) *flow {
+// newFlow takes the places that use the thing, and those that give it a new value.
+func (c *checker) newFlow(function ast.Node, uses, writes []ast.Node) *flow {
 	graphs := c.pass.ResultOf[ctrlflow.Analyzer].(*ctrlflow.CFGs)
 	var graph *cfg.CFG
 	if lit, ok := function.(*ast.FuncLit); ok {
@@ -55,10 +54,19 @@ func (c *checker) newFlow(function ast.Node, v *types.Var, uses []inspector.Curs
 		}
 		last := &heads[block.Index]
 		if loop, ok := block.Stmt.(*ast.RangeStmt); ok && block.Kind == cfg.KindRangeBody {
-			last.write = c.varOf(loop.Key) == v || c.varOf(loop.Value) == v
+			last.write = slices.Contains(writes, ast.Node(loop.Key)) || slices.Contains(writes, ast.Node(loop.Value))
 		}
 		for _, node := range block.Nodes {
-			last = g.add(last, node, v, uses, c.vars[v].writes)
+			last = g.addUses(last, node, uses)
+			for _, write := range writes {
+				if contains(node, write.Pos()) {
+					last = last.then(&step{write: true})
+					g.writes[write] = last
+				}
+			}
+			if _, ok := node.(*ast.ReturnStmt); ok {
+				last = last.then(&step{exit: node})
+			}
 		}
 		last = last.then(&step{turns: block.Kind == cfg.KindForLoop || block.Kind == cfg.KindRangeLoop})
 		for _, next := range block.Succs {
@@ -68,26 +76,23 @@ func (c *checker) newFlow(function ast.Node, v *types.Var, uses []inspector.Curs
 	return g
 }
 
-// add appends the steps of one statement or expression, and returns the last.
-func (g *flow) add(last *step, node ast.Node, v *types.Var, uses, writes []inspector.Cursor) *step {
-	for _, at := range uses {
-		if contains(node, at.Node().Pos()) {
-			last = last.then(&step{use: at.Node()})
-			g.uses = append(g.uses, last)
+// addUses appends the uses in one statement or expression, and returns the last step.
+func (g *flow) addUses(last *step, node ast.Node, uses []ast.Node) *step {
+	ast.Inspect(node, func(n ast.Node) bool {
+		for _, use := range uses {
+			if use == n {
+				last = last.then(&step{use: n})
+				g.uses = append(g.uses, last)
+			}
 		}
-	}
-	if contains(node, v.Pos()) { // a declaration, perhaps with no value
-		last = last.then(&step{write: true})
-	}
-	for _, at := range writes {
-		if contains(node, at.Node().Pos()) {
-			last = last.then(&step{write: true})
-			g.writes[at.Node()] = last
+		if !shortCircuits(n) {
+			return true
 		}
-	}
-	if _, ok := node.(*ast.ReturnStmt); ok {
-		last = last.then(&step{exit: node})
-	}
+		left := g.addUses(last, n.(*ast.BinaryExpr).X, uses).then(new(step))
+		last = g.addUses(left, n.(*ast.BinaryExpr).Y, uses).then(new(step))
+		left.then(last)
+		return false
+	})
 	return last
 }
 
@@ -128,18 +133,20 @@ func (s *step) surelyMeets(d direction) (use ast.Node) {
 	return use
 }
 
-// returnWithoutUse returns a return statement that can follow s with no use in
-// between, or nil.
-func (s *step) returnWithoutUse() ast.Node {
+// next returns the uses and the returns that can follow s with no use in between.
+func (s *step) next() (uses, exits []ast.Node) {
 	seen := map[*step]bool{}
-	for queue := []*step{s}; len(queue) > 0; queue = queue[1:] {
+	for queue := slices.Clone(s.links[forwards]); len(queue) > 0; queue = queue[1:] {
 		switch s := queue[0]; {
+		case seen[s]:
 		case s.exit != nil:
-			return s.exit
-		case s.use == nil && !seen[s]:
-			seen[s] = true
+			exits = append(exits, s.exit)
+		case s.use != nil:
+			uses = append(uses, s.use)
+		default:
 			queue = append(queue, s.links[forwards]...)
 		}
+		seen[queue[0]] = true
 	}
-	return nil
+	return uses, exits
 }

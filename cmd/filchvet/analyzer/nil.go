@@ -5,7 +5,6 @@ import (
 	"go/types"
 	"slices"
 
-	"golang.org/x/tools/go/analysis"
 	"golang.org/x/tools/go/ast/edge"
 	"golang.org/x/tools/go/ast/inspector"
 )
@@ -13,58 +12,78 @@ import (
 // checkNil reports a call that is given nil for its task where there is one to pass.
 func (c *checker) checkNil(at inspector.Cursor) {
 	call := at.Node().(*ast.CallExpr)
-	sig := c.signature(call)
-	if sig == nil {
+	arg, function := c.taskArgument(call), functionAround(at)
+	if arg == nil || function == nil || c.taskRef(arg) != nilRef || edgeOf(at) == edge.GoStmt_Call || c.ignoresTask(call) {
 		return
 	}
-	i := taskIndex(sig)
-	if i < 0 || i >= len(call.Args) || !c.isNil(call.Args[i]) || !c.hasTask(at) || c.ignoresArgument(call, i) {
+	if v := c.varOf(arg); v != nil && !contains(function, v.Pos()) {
+		return // a name for nil, and so on purpose
+	}
+	var tasks []ast.Node
+	if !c.runsInTasks(function, map[ast.Node]bool{}, &tasks) || len(tasks) == 0 {
 		return
 	}
-	var fixes []analysis.SuggestedFix
-	if c.endsHere(at) {
-		fixes = c.passOwnTask(at.ChildAt(edge.CallExpr_Args, i), nil)
+	const leaves = "the work would leave this computation, its pool and its context"
+	const choice = "; pass the task to have the work cancelled and waited for with it, or if it must go on without, say so with " + directive
+	switch {
+	case !contains(tasks[0], call.Pos()):
+		if c.endsHere(at) && !isDeferred(at) {
+			c.find(arg, plain, "nil is passed in a function that only tasks call: %s; give the function a task parameter", leaves)
+		}
+	case c.isNil(arg) && c.mayPassTask(at, arg):
+		c.find(arg, plain, "nil is passed where there is a task to pass: %s", leaves)
+		c.offerFix(arg, plain)
+	default:
+		c.find(arg, plain, "nil is passed where there is a task to pass: %s%s", leaves, choice)
 	}
-	c.report(call.Args[i], fixes, "nil is passed where there is a task to pass: the work would leave this computation, its pool and its context")
 }
 
-// ignoresArgument reports whether the function called is one of this package's that
-// never looks at argument i.
-func (c *checker) ignoresArgument(call *ast.CallExpr, i int) bool {
+// checkOnNil reports an effect that needs a task, and has got nil.
+func (b *body) checkOnNil(e effect) {
+	switch e.kind {
+	case updatesOn:
+		b.find(e.at, certain, "nil is passed%s to Reducer.Update, which panics: it needs the task of Gather's function, or of a function below that", e.through())
+	case abandons:
+		b.find(e.at, specific, "nil is passed to a function that drops a future of its task: %s", mustBeSynced)
+	}
+}
+
+// ignoresTask reports whether the function called is one of this package's that
+// never looks at its task.
+func (c *checker) ignoresTask(call *ast.CallExpr) bool {
 	sig := c.declaredSignature(call)
-	if sig == nil || sig.Recv() != nil && types.IsInterface(sig.Recv().Type()) {
+	if sig == nil || sig.Recv() != nil && types.IsInterface(sig.Recv().Type()) || taskIndex(sig) < 0 {
 		return false
 	}
-	param, _ := parameter(sig, i)
-	return param != nil && isTask(param.Type()) && param.Pkg() == c.pass.Pkg && (c.vars[param] == nil || len(c.vars[param].reads) == 0)
+	param := sig.Params().At(taskIndex(sig))
+	return param.Pkg() == c.pass.Pkg && (c.vars[param] == nil || len(c.vars[param].reads) == 0)
 }
 
-// hasTask reports whether the code at this place surely may use the task of the
-// innermost function that has one.
-func (c *checker) hasTask(at inspector.Cursor) bool {
-	if edgeOf(at) == edge.GoStmt_Call {
+// runsInTasks reports whether a function is only ever run where it could use a task,
+// and adds the functions that have those to tasks.
+func (c *checker) runsInTasks(function ast.Node, seen map[ast.Node]bool, tasks *[]ast.Node) bool {
+	if seen[function] {
+		return true
+	}
+	seen[function] = true
+	runs := c.runs[function]
+	if sig := c.signatureOf(function); taskIndex(sig) >= 0 {
+		*tasks = append(*tasks, function)
+		_, isLit := function.(*ast.FuncLit)
+		onGoroutine := isLit && slices.ContainsFunc(runs, func(r run) bool { return r.chain[0].kind == goroutine && r.step == c.cursor(function).Parent().Node() })
+		return !onGoroutine && !c.expectsNil(sig.Params().At(taskIndex(sig)))
+	}
+	if decl, ok := function.(*ast.FuncDecl); ok && decl.Name.IsExported() {
 		return false
 	}
-	var lent []*types.Var // to the loops on the way out
-	for f := range at.Enclosing(functions...) {
-		if field := c.taskField(typeOf(f.Node())); field != nil {
-			var own *types.Var
-			if len(field.Names) > 0 {
-				own = c.varOf(field.Names[0])
-			}
-			return c.roles[f.Node()].kind != goroutine && !c.expectsNil(own) &&
-				!slices.ContainsFunc(lent, func(v *types.Var) bool { return v == nil || v != own })
-		}
-		call, ok := withParens(f).Parent().Node().(*ast.CallExpr)
-		switch kind := c.roles[f.Node()].kind; {
-		case ok && kind == unknown && edgeOf(f) == edge.CallExpr_Fun: // called or deferred on the spot
-		case ok && kind == callback && c.filchName(call) != "":
-			lent = append(lent, c.varOf(call.Args[0]))
-		default:
-			return false
-		}
-	}
-	return false
+	return len(runs) > 0 && !slices.ContainsFunc(runs, func(r run) bool {
+		return !lendsTask(r.chain[:]) || !c.runsInTasks(r.caller, seen, tasks)
+	})
+}
+
+// lendsTask reports whether a function may use the task from outside these roles.
+func lendsTask(roles []role) bool {
+	return !slices.ContainsFunc(roles, func(r role) bool { return r.kind != called && (r.kind != callback || r.on.root == nil) })
 }
 
 // expectsNil reports whether task is compared or changed, as by code that has a
@@ -74,26 +93,22 @@ func (c *checker) expectsNil(task *types.Var) bool {
 	return v != nil && (len(v.writes) > 1 || slices.ContainsFunc(v.reads, isCompared))
 }
 
-func isCompared(at inspector.Cursor) bool {
-	return edgeOf(at) == edge.BinaryExpr_X || edgeOf(at) == edge.BinaryExpr_Y
-}
-
 // endsHere reports whether what a call starts stays in the calling function. Work
 // that is handed on may be meant to outlive the task.
 func (c *checker) endsHere(at inspector.Cursor) bool {
 	call := at.Node().(*ast.CallExpr)
 	if name := c.filchName(call); name == "Group.Spawn" || name == "Group.Sync" {
-		method, ok := ast.Unparen(call.Fun).(*ast.SelectorExpr)
-		return ok && c.isOwnGroup(c.varOf(method.X)) && contains(c.taskFunction(at), c.varOf(method.X).Pos())
+		group := c.varOf(c.receiver(call.Fun).expr)
+		return c.isOwnGroup(group) && contains(functionAround(at), group.Pos())
 	}
 	result := c.info.TypeOf(call)
-	if _, isSequence := result.Underlying().(*types.Signature); isSequence {
+	if is[*types.Signature](result) {
 		return edgeOf(at) == edge.RangeStmt_X
 	}
 	if isForkjoin(result, "Future") {
 		future := c.varOf(destination(at))
 		return methodCalled(at) != "" || c.staysHere(future) && !slices.ContainsFunc(c.vars[future].reads,
-			func(use inspector.Cursor) bool { return functionAround(use) != functionAround(at) })
+			func(use inspector.Cursor) bool { return functionAround(use) != functionAround(at) || isDiscarded(use) })
 	}
 	return true
 }

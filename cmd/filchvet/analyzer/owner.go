@@ -3,150 +3,117 @@ package analyzer
 import (
 	"go/ast"
 	"go/types"
-	"slices"
-
-	"golang.org/x/tools/go/ast/edge"
-	"golang.org/x/tools/go/ast/inspector"
 )
 
 const forGoroutines = "a task belongs to one goroutine, so fork with Filch instead, or pass nil"
 
-// checkOwner reports an identifier that uses a task where it does not belong.
-func (c *checker) checkOwner(at inspector.Cursor) {
-	id := at.Node().(*ast.Ident)
-	v := c.varOf(id)
-	if v == nil {
-		return
+// allows reports whether a function t in role r may have an effect on something from
+// outside it. If not, it has reported that.
+func (b *body) allows(r role, e effect, t target) bool {
+	lit, _ := t.node.(*ast.FuncLit)
+	if e.closure != nil && (lit == nil || !contains(lit, e.at.Pos())) {
+		e.at, e.helper = e.closure, types.ExprString(e.closure)
 	}
-	if edgeOf(at) == edge.CallExpr_Fun {
-		c.checkClosureCall(at, v)
-	}
-	if !c.usesTask(at) {
-		return
-	}
-	if isHandedToGo(at) {
-		c.report(id, nil, "task %s is used in a go statement: %s", id.Name, forGoroutines)
-		return
-	}
-	least := child
-	if s, ok := withParens(at).Parent().Node().(*ast.SelectorExpr); ok && (s.Sel.Name == "Err" || s.Sel.Name == "Context") {
-		if r := c.crossed(at, v, sibling); r.by == "parfor.ForTask" || r.by == "parfor.Stream" {
-			c.report(id, c.passOwnTask(at, v), "the outer task %s is asked for its context in a function run by %s, and will miss that call's cancellation", id.Name, r.by)
-			return
+	switch e.kind {
+	case uses, asks, updatesOn:
+		return b.holdsNoTask(e.ref) || b.allowsTask(r, e, t)
+	case updates:
+		return b.allowsUpdate(r, e)
+	case syncs:
+		return b.allowsSync(r, e)
+	case syncsGroup:
+		if b.same(e.ref, r.in) {
+			b.find(e.at, certain, "group %s is synced%s in one of its own tasks, which would wait for itself: sync it once, outside", e.ref, e.through())
+			return false
+		}
+	case closes:
+		if b.same(e.ref, r.in) {
+			b.find(e.at, certain, "a pool is closed%s in one of its own tasks, which Close would wait for: close it after %s has returned", e.through(), r.by)
+			return false
 		}
 	}
-	if call, ok := withParens(at).Parent().Node().(*ast.CallExpr); ok && c.filchName(call) == "Reducer.Update" {
-		least = callback
-	}
-	switch r := c.crossed(at, v, least); r.kind {
-	case goroutine:
-		c.report(id, nil, "task %s is used on a goroutine started by %s: %s", id.Name, r.by, forGoroutines)
-	case child:
-		c.report(id, c.passOwnTask(at, v), "outer task %s is used in a function run by %s, which must use the task that it is given", id.Name, r.by)
-	case sibling:
-		c.report(id, c.passOwnTask(at, v), "Reducer.Update is given the outer task %s in a function run by %s: pass that function's own task", id.Name, r.by)
-	case callback:
-		c.report(id, nil, "Reducer.Update is given the outer task %s in a function run by %s: use parfor.ForTask, whose body has its own task", id.Name, r.by)
-	}
+	return true
 }
 
-// usesTask reports whether the identifier at this place is a task that is put to
-// use, rather than set, compared, printed or always nil.
-func (c *checker) usesTask(at inspector.Cursor) bool {
-	id := at.Node().(*ast.Ident)
-	v := c.varOf(id)
-	if v == nil || !isTask(v.Type()) || c.info.Defs[id] != nil || isDiscarded(at) {
+// through names the function in which an effect takes place, for a message.
+func (s site) through() string {
+	if s.helper == "" {
+		return ""
+	}
+	return ", through " + s.helper + ","
+}
+
+func (b *body) allowsTask(r role, e effect, t target) bool {
+	name := e.ref.String()
+	direct := isTask(b.info.TypeOf(e.at))
+	if direct && e.kind != updatesOn && r.kind != sibling {
+		e.helper = "" // passing it is the mistake already
+	}
+	switch {
+	case r.kind == goroutine && direct && isHandedToGo(b.cursor(e.at)): // which has its own report
+	case r.kind == goroutine && e.helper != "":
+		b.find(e.at, certain, "%s uses task %s, and is called on a goroutine started by %s: %s", e.helper, name, r.by, forGoroutines)
+	case r.kind == goroutine:
+		b.find(e.at, certain, "task %s is used on a goroutine started by %s: %s", name, r.by, forGoroutines)
+	case r.kind == child && e.helper != "" && !direct:
+		b.find(e.at, plain, "%s uses the outer task %s, and is called in a function run by %s: give %[1]s a task parameter", e.helper, name, r.by)
+	case r.kind == child && e.kind == asks && r.cancels():
+		b.find(e.at, specific, "outer task %s is used in a function run by %s, which must use the task that it is given; %s", name, r.by, forOuterContext)
+	case r.kind == child:
+		b.find(e.at, plain, "outer task %s is used in a function run by %s, which must use the task that it is given", name, r.by)
+		b.offerOwnTask(e, r, t)
+	case r.kind == folding:
+		if e.kind == asks || r.by == "Reducer.Update" && !b.same(e.ref, r.on) {
+			return true
+		}
+		b.find(e.at, certain, "task %s is used%s in a reducer's function given to %s, which must not fork, sync or update: do that work before", name, e.through(), r.by)
+	case e.kind == updatesOn && r.kind == sibling:
+		b.find(e.at, specific, "Reducer.Update is given the outer task %s%s in a function run by %s: pass that function's own task", name, e.through(), r.by)
+		b.offerOwnTask(e, r, t)
+	case e.kind == updatesOn && r.kind == callback:
+		b.find(e.at, certain, "Reducer.Update is given the outer task %s%s in a function run by %s: use parfor.ForTask, whose body has its own task", name, e.through(), r.by)
+	case r.on == nilRef || b.isOuter(r.on, e.ref):
+		b.find(e.at, plain, "task %s is used%s in a function run by %s, which was given %s: it may use only the task of that call, so pass %[1]s to %[3]s", name, e.through(), r.by, r.on)
+	case e.kind == asks && r.kind == sibling && r.cancels() && !t.hasOnTask(asks):
+		b.find(e.at, specific, "the outer task %s is asked for its context%s in a function run by %s, and will miss that call's cancellation: ask the function's own task; %s", name, e.through(), r.by, forOuterContext)
+	default:
+		return true
+	}
+	return false
+}
+
+const forOuterContext = "if the outer context is meant, get it before the call"
+
+// isOuter reports whether inner is the own task of a function that lies within the
+// one of outer, and no loop around this function is on it.
+func (b *body) isOuter(outer, inner ref) bool {
+	if outer.root == nil || outer.path+inner.path != "" || outer.root.Kind() != types.ParamVar || inner.root.Kind() != types.ParamVar {
 		return false
 	}
-	if !slices.ContainsFunc(c.vars[v].values, func(e ast.Expr) bool { return e == nil || !c.isNil(e) }) {
-		return false
-	}
-	at = withParens(at)
-	switch kind, i := at.ParentEdge(); kind {
-	case edge.BinaryExpr_X, edge.BinaryExpr_Y:
-		return false
-	case edge.CallExpr_Args:
-		if sig := c.signature(at.Parent().Node().(*ast.CallExpr)); sig != nil {
-			_, param := parameter(sig, i)
-			return param != nil && !types.IsInterface(param)
-		}
-	}
-	_, isSet := written(at)
-	return !isSet
+	own := b.taskFunction(b.cursor(b.function))
+	return own == b.function && contains(own, inner.root.Pos()) && !contains(own, outer.root.Pos())
 }
 
-// isHandedToGo reports whether the value at this place goes to a new goroutine, as
-// in go f(t) or go t.Block(f), but not go f(t.Context()).
-func isHandedToGo(at inspector.Cursor) bool {
-	for at = at.Parent(); ; at = at.Parent() {
-		switch at.Node().(type) {
-		case *ast.ParenExpr, *ast.SelectorExpr, *ast.UnaryExpr, *ast.CompositeLit, *ast.KeyValueExpr:
-		default:
-			return edgeOf(at) == edge.GoStmt_Call
-		}
+func (b *body) allowsUpdate(r role, e effect) bool {
+	switch {
+	case !r.isUnordered():
+		return true
+	case r.kind == callback:
+		b.find(e.at, overriding, "Reducer.Update cannot work%s in a function run by %s: use parfor.ForTask, whose body has a place in the serial order", e.through(), r.by)
+	case r.on == nilRef:
+		b.find(e.at, overriding, "Reducer.Update cannot work%s in a function run by %s on nil, which is outside the reducer's Gather, whatever task it is given", e.through(), r.by)
+	default:
+		b.find(e.at, overriding, "Reducer.Update cannot work%s in a function run by %s, which has no place in the serial order, whatever task it is given: "+
+			"fork with Spawn, Each, Do or parfor.ForTask, or call Gather in that function", e.through(), r.by)
 	}
+	return false
 }
 
-// crossed returns a role, least or above, of the functions that lie between this
-// place and where task got its value: the innermost that forbids any use of an
-// outer task, or else the innermost.
-func (c *checker) crossed(at inspector.Cursor, task *types.Var, least roleKind) (innermost role) {
-	for f := range at.Enclosing((*ast.FuncLit)(nil)) {
-		if c.isSetIn(f.Node(), task) {
-			break
-		}
-		if r := c.roles[f.Node()]; r.kind >= least {
-			if r.kind >= child {
-				return r
-			}
-			if innermost.kind == unknown {
-				innermost = r
-			}
-		}
+func (b *body) allowsSync(r role, e effect) bool {
+	owner := b.ownerOfRef(e.ref, 0)
+	if r.by == "parfor.Gather" || owner == nilRef || !owner.known() && (!e.ref.known() || e.ref.root.Kind() != types.ParamVar || b.taskFunction(b.cursor(b.function)) == nil) {
+		return true
 	}
-	return innermost
-}
-
-func (c *checker) isSetIn(function ast.Node, v *types.Var) bool {
-	return slices.ContainsFunc(c.vars[v].writes, func(at inspector.Cursor) bool { return contains(function, at.Node().Pos()) })
-}
-
-// checkClosureCall reports a call of a local function that brings an outer task
-// with it, as a recursive closure over a Group easily does.
-func (c *checker) checkClosureCall(at inspector.Cursor, closure *types.Var) {
-	for _, task := range c.captured(closure, map[*types.Var]bool{}) {
-		switch r := c.crossed(at, task, child); r.kind {
-		case goroutine:
-			c.report(at.Node(), nil, "%s uses task %s, and is called on a goroutine started by %s: %s", closure.Name(), task.Name(), r.by, forGoroutines)
-		case child:
-			c.report(at.Node(), nil, "%s uses the outer task %s, and is called in a function run by %s: give %[1]s a task parameter", closure.Name(), task.Name(), r.by)
-		}
-	}
-}
-
-// captured returns the outer tasks that a closure uses, itself or through the
-// closures that it calls. It leaves out the uses that are wrong wherever it is
-// called, which have their own reports.
-func (c *checker) captured(closure *types.Var, seen map[*types.Var]bool) (tasks []*types.Var) {
-	lit := c.closure(closure)
-	if lit == nil || seen[closure] {
-		return nil
-	}
-	seen[closure] = true
-	body, _ := c.root.FindNode(lit)
-	for at := range body.Preorder((*ast.Ident)(nil)) {
-		v := c.varOf(at.Node().(*ast.Ident))
-		var found []*types.Var
-		if c.usesTask(at) {
-			found = []*types.Var{v}
-		} else if edgeOf(at) == edge.CallExpr_Fun {
-			found = c.captured(v, seen)
-		}
-		for _, task := range found {
-			if !c.isSetIn(lit, task) && c.crossed(at, task, child).kind == unknown && !slices.Contains(tasks, task) {
-				tasks = append(tasks, task)
-			}
-		}
-	}
-	return tasks
+	b.find(e.at, plain, "future %s is synced%s in a function run by %s, but was spawned outside it: sync it in the task that spawned it, and pass on the result", e.ref, e.through(), r.by)
+	return false
 }

@@ -2,7 +2,6 @@ package analyzer
 
 import (
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
 
@@ -65,9 +64,9 @@ func written(at inspector.Cursor) (value ast.Expr, ok bool) {
 		}
 		return nil, len(s.Values) > 0
 	case edge.UnaryExpr_X:
-		return nil, parent.(*ast.UnaryExpr).Op == token.AND
+		return nil, isAddressed(at)
 	}
-	return nil, kind == edge.RangeStmt_Key || kind == edge.RangeStmt_Value || kind == edge.Field_Names
+	return nil, kind == edge.RangeStmt_Key || kind == edge.RangeStmt_Value || kind == edge.Field_Names || kind == edge.IncDecStmt_X
 }
 
 // destination returns what the value at this place is assigned to, or nil.
@@ -114,39 +113,4 @@ func (c *checker) staysHere(v *types.Var) bool {
 	return v != nil && v.Kind() == types.LocalVar && c.vars[v] != nil &&
 		!slices.Contains(c.vars[v].values, nil) &&
 		!slices.ContainsFunc(c.vars[v].reads, func(at inspector.Cursor) bool { return methodCalled(at) == "" && !isDiscarded(at) })
-}
-
-// withParens returns the expression at this place with the parentheses around it.
-func withParens(at inspector.Cursor) inspector.Cursor {
-	for {
-		if kind, _ := at.ParentEdge(); kind != edge.ParenExpr_X {
-			return at
-		}
-		at = at.Parent()
-	}
-}
-
-// edgeOf returns the part that an expression plays in what is around it.
-func edgeOf(at inspector.Cursor) edge.Kind {
-	kind, _ := withParens(at).ParentEdge()
-	return kind
-}
-
-func contains(n ast.Node, pos token.Pos) bool { return n.Pos() <= pos && pos < n.End() }
-
-var functions = []ast.Node{(*ast.FuncDecl)(nil), (*ast.FuncLit)(nil)}
-
-// functionAround returns the innermost function around a place, or nil.
-func functionAround(at inspector.Cursor) ast.Node {
-	for f := range at.Enclosing(functions...) {
-		return f.Node()
-	}
-	return nil
-}
-
-func typeOf(function ast.Node) *ast.FuncType {
-	if lit, ok := function.(*ast.FuncLit); ok {
-		return lit.Type
-	}
-	return function.(*ast.FuncDecl).Type
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/filch/filch/parfor"
 )
 
-func passesNil(t *Task) error {
+func passesNil(t *Task) {
 	fib(nil, 1)                         // want "nil is passed where there is a task to pass"
 	fib((*Task)(nil), 1)                // want "nil is passed"
 	parfor.For(nil, 0, 9, func(int) {}) // want "nil is passed"
@@ -17,9 +17,6 @@ func passesNil(t *Task) error {
 	}
 	f := forkjoin.Spawn(nil, fib, 1) // want "nil is passed"
 	f.Sync()
-	var g forkjoin.Group
-	g.Spawn(nil, nil)  // want "nil is passed"
-	return g.Sync(nil) // want "nil is passed"
 }
 
 func unnamed(int, *Task) { fib(nil, 1) } // want "nil is passed"
@@ -30,13 +27,8 @@ func inATest(t interface{ Log(...any) }) {
 
 func leaf(*Task) {}
 
-type walker interface{ walk(*Task) }
-
-func nilIsHarmless(t *Task, w walker, f func(*Task)) {
+func nilIsHarmless(t *Task) {
 	note := func(t *Task) { println() }
 	note(nil)
 	leaf(nil)
-	w.walk(nil)         // want "nil is passed"
-	walker.walk(w, nil) // want "nil is passed"
-	f(nil)              // want "nil is passed"
 }

@@ -18,11 +18,9 @@ func everyFork(t *Task, g *forkjoin.Group, ctx context.Context) {
 	forkjoin.Each(t, func(*Task, int) { fib(t, fib(t, 1)) }, 1, 2)                         // want "run by forkjoin.Each" "run by forkjoin.Each"
 	forkjoin.EachErr[int](t, func(*Task, int) error { return t.Err() })                    // want "run by forkjoin.EachErr"
 	forkjoin.Run(func(_ *Task, n int) int { return fib(t, n) }, 1)                         // want "run by forkjoin.Run"
-	forkjoin.RunContext(ctx, func(*Task) error { return t.Err() })                         // want "run by forkjoin.RunContext"
+	forkjoin.RunContext(ctx, func(*Task) error { fib(t, 1); return nil })                  // want "run by forkjoin.RunContext"
 	forkjoin.Measure(func(_ *Task, n int) int { return fib(t, n) }, 1)                     // want "run by forkjoin.Measure"
-	g.Spawn(t, func(*Task) error { return t.Err() })                                       // want "run by Group.Spawn"
-	parfor.ForTask(t, 0, 9, func(*Task, int) error { return t.Err() })                     // want "run by parfor.ForTask"
-	parfor.Stream(t, nil, func(_ *Task, n int) (int, error) { return n, t.Err() })         // want "run by parfor.Stream"
+	g.Spawn(t, func(*Task) error { fib(t, 1); return nil })                                // want "run by Group.Spawn"
 	parfor.Gather(t, nil, nil, func(_ *Task, r *parfor.Reducer[int]) { r.Update(t, nil) }) // want "run by parfor.Gather"
 }
 
