@@ -1,6 +1,7 @@
 package parfor
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/filch/filch/forkjoin"
@@ -30,48 +31,12 @@ func (c cut) start(i uint) int { return c.lo + int(i*c.size+min(i, c.longer)) }
 
 func (c cut) piece(i uint) (lo, hi int) { return c.start(i), c.start(i + 1) }
 
-// A chosenCut is a cut that options may have a say in. With an alignment, it is a cut of
-// the cells between multiples, the first and last of which may stick out of the range.
-type chosenCut struct {
-	cells         cut
-	lo, hi, align int
-}
-
-// cut cuts [lo, hi), which is not empty. size is the grain if the options give none.
-func (s *settings) cut(lo, hi int, size uint) chosenCut {
-	c := chosenCut{lo: lo, hi: hi, align: max(s.align, 1)}
-	if s.grain > 0 {
-		size = uint(s.grain)
-	}
-	if c.align > 1 {
-		lo, hi, size = cellOf(lo, c.align), cellOf(hi-1, c.align)+1, max(size/uint(c.align), 1)
-	}
-	if n := uint(hi) - uint(lo); s.pieces > 0 {
-		count := min(uint(s.pieces), n)
-		c.cells = cut{lo, count, n / count, n % count}
-	} else {
-		c.cells = cutRange(lo, hi, size)
-	}
+// cut cuts [lo, hi), which is not empty, as a loop with these settings would, but that
+// size is the grain if they give none.
+func (s *settings) cut(lo, hi, size int) (c loop.Cuts) {
+	c.Cut(lo, hi, s.pieces, cmp.Or(s.grain, size), s.align)
 	return c
 }
-
-// cellOf is i / align, rounded down.
-func cellOf(i, align int) int { return i/align - int(bit(i%align < 0)) }
-
-func (c *chosenCut) count() uint { return c.cells.count }
-
-// start is cut.start.
-func (c *chosenCut) start(i uint) int {
-	switch i {
-	case 0:
-		return c.lo
-	case c.cells.count:
-		return c.hi
-	}
-	return c.cells.start(i) * c.align
-}
-
-func (c *chosenCut) piece(i uint) (lo, hi int) { return c.start(i), c.start(i + 1) }
 
 // each calls body for all pieces, in parallel. body must call no function of the user's.
 func (c cut) each(t *forkjoin.Task, body func(i uint, lo, hi int)) { c.eachFor(body, t, body) }

@@ -62,9 +62,6 @@ func (f *folding[S]) run(t *forkjoin.Task, lo, hi int, p *progress.Reporter) {
 	} else if cost := timed(func() { all.first.state = f.newState() }); cost > grain.CheapState {
 		rest.Lo, rest.Grain = runWhileBrief(lo, hi, cost, rest.Piece)
 	}
-	if set.limit > 0 {
-		rest.Piece = unbroken(rest.Lo, hi, rest.Piece)
-	}
 	if run(t, &rest); all.count() > 1 {
 		state := func(i, _ int) S { return all.state(i) }
 		all.first.state = reduceFor(f.merge, t, 0, all.count(), state, f.merge, &settings{grain: 1, limit: set.limit})

@@ -43,16 +43,20 @@ func reduceReporting[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) 
 
 // reduceFor is Reduce on behalf of the user's function fn. It reports no progress.
 func reduceFor[T any](fn any, t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) T, combine func(T, T) T, set *settings) T {
-	tree := reduceTree[T]{fn: fn, leaf: leaf, combine: combine, limit: set.limit}
 	if hi <= lo {
-		tree.leaves = chosenCut{cells: cut{count: 1}, lo: lo, hi: lo}
-	} else {
-		tree.leaves = set.cut(lo, hi, max(squareRoot(uint(hi)-uint(lo))/2, 1))
+		return reduceNothing(fn, t, lo, leaf)
 	}
-	if n := tree.leaves.count(); n <= 1<<maxFanBits {
+	size := max(int(squareRoot(uint(hi)-uint(lo))/2), 1)
+	tree := reduceTree[T]{fn, set.cut(lo, hi, size), leaf, combine, set.limit}
+	if n := uint(tree.leaves.Count); n <= 1<<maxFanBits {
 		return tree.reduce(t, 0, n)
 	}
 	return tree.reduceLong(t, length(lo, hi))
+}
+
+func reduceNothing[T any](fn any, t *forkjoin.Task, at int, leaf func(lo, hi int) T) (result T) {
+	callFor(fn, 0, t, func(*forkjoin.Task) { result = leaf(at, at) })
+	return result
 }
 
 // squareRoot rounds down. It uses integers only, so that every machine agrees.
@@ -74,7 +78,7 @@ const maxFanBits = 10
 // node has the greatest power of two of them that leaves some for the right.
 type reduceTree[T any] struct {
 	fn      any
-	leaves  chosenCut
+	leaves  loop.Cuts
 	leaf    func(lo, hi int) T
 	combine func(T, T) T
 	limit   int
@@ -82,7 +86,7 @@ type reduceTree[T any] struct {
 
 // reduceLong returns the value of a tree over so many items that it takes nested loops.
 func (r reduceTree[T]) reduceLong(t *forkjoin.Task, items uint64) (result T) {
-	lendFor(r.fn, items, t, func(t *forkjoin.Task) { result = r.reduce(t, 0, r.leaves.count()) })
+	lendFor(r.fn, items, t, func(t *forkjoin.Task) { result = r.reduce(t, 0, uint(r.leaves.Count)) })
 	return result
 }
 
@@ -128,7 +132,7 @@ func (l *reduceLoop[T]) run(_ *sched.Task, from, to int, w sched.Watch) int {
 		if l.height > 0 {
 			value = l.reduce(l.task, l.first+i<<l.height, min(1<<l.height, l.n-i<<l.height))
 		} else {
-			value = l.leaf(l.leaves.start(l.first+i), l.leaves.start(l.first+i+1))
+			value = l.leaf(l.leaves.At(uint64(l.first+i)), l.leaves.At(uint64(l.first+i+1)))
 		}
 		// Siblings that are both in this block meet without an atomic operation.
 		at := i

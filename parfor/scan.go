@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/progress"
 )
 
@@ -55,7 +56,7 @@ func scan[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, set settings, 
 	head := n
 	if set.grain > 0 || set.pieces > 0 {
 		whole := set.cut(0, n, 0)
-		head, set.pieces = whole.start(1), set.pieces-1
+		head, set.pieces = whole.At(1), set.pieces-1
 	} else if align := max(set.align, 1); n > scanLen {
 		head = min(max(n/headShare/align, 1)*align, n)
 	}
@@ -86,30 +87,32 @@ func scanHead[T any](dst, src []T, op func(T, T) T, p *progress.Reporter) {
 // carry, which is the final value of the element before it. Workers take pieces
 // from the front, so that a piece's carry is known while it is still in a cache.
 // The first piece is all that comes before the given ones.
-func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces *chosenCut, limit int, p *progress.Reporter) {
+func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces *loop.Cuts, limit int, p *progress.Reporter) {
+	head, count := pieces.At(0), uint(pieces.Count)
+	piece := func(i uint) (lo, hi int) { return pieces.At(uint64(i)), pieces.At(uint64(i + 1)) }
 	var claimed atomic.Uint64
 	// By piece: it has been scanned, or its carry is known. Whoever brings about
 	// the second of those finishes the piece.
-	halfReady := make([]atomic.Bool, pieces.count())
+	halfReady := make([]atomic.Bool, count)
 	finish := func(i uint) {
-		lo, hi := pieces.piece(i)
+		lo, hi := piece(i)
 		addCarry(dst[lo:hi-1], dst[lo-1], op)
 		p.Add(hi - lo)
 	}
 	next := func(uint) {
 		first := uint(claimed.Add(1) - 1)
 		if first == 0 {
-			scanHead(dst[:pieces.lo], src[:pieces.lo], op, p)
+			scanHead(dst[:head], src[:head], op, p)
 		} else {
 			first--
-			lo, hi := pieces.piece(first)
+			lo, hi := piece(first)
 			dst[lo] = src[lo]
 			scanFrom(src[lo], dst[lo+1:hi], src[lo+1:hi], op)
 		}
 		// Pass the carry on through the last elements, as far as it can go.
 		end := first
-		for ; end < pieces.count() && halfReady[end].Swap(true); end++ {
-			lo, hi := pieces.piece(end)
+		for ; end < count && halfReady[end].Swap(true); end++ {
+			lo, hi := piece(end)
 			dst[hi-1] = op(dst[lo-1], dst[hi-1])
 		}
 		if end-first > 1 && limit == 0 { // a nested loop would multiply the limit
@@ -120,7 +123,7 @@ func scanInPieces[T any](t *forkjoin.Task, dst, src []T, op func(T, T) T, pieces
 			finish(i)
 		}
 	}
-	eachFor(op, t, 1+pieces.count(), limit, next)
+	eachFor(op, t, 1+count, limit, next)
 }
 
 // The loops are unrolled because each call of op costs them their registers.
