@@ -2,20 +2,28 @@ package parfor
 
 import (
 	"github.com/filch/filch/forkjoin"
-	"github.com/filch/filch/internal/loop"
 	"github.com/filch/filch/internal/sched"
 )
 
 // callFor calls body, which may call the user's function fn outside any loop, on about
-// that many items. It is lendFor, except that few items on nil start no computation: body
-// is then the one item of a loop, which passes a failure on as all loops do, and gets nil.
+// that many items. It is lendFor, except that few items on nil start no computation unless
+// a mode or a trace has to see one. body then gets nil, and fails as it would in one.
 func callFor(fn any, items uint64, t *forkjoin.Task, body func(*forkjoin.Task)) {
-	if t != nil || items > sweepLen {
+	if t != nil || items > sweepLen || observed(defaultPool().Settings()) {
 		lendFor(fn, items, t, body)
 		return
 	}
-	run(nil, &loop.Range{Hi: 1, Func: fn, Item: func(int) { body(nil) }})
+	returned := false
+	defer func() {
+		if !returned {
+			leave(sched.Caught(recover()))
+		}
+	}()
+	body(nil)
+	returned = true
 }
+
+func observed(s *sched.Settings) bool { return s.NewRunner != nil || s.Observer.Tracing() }
 
 // joinFor calls body on a and on b, in parallel, on behalf of the user's function fn.
 // It always publishes, so each call should be worth a steal.
