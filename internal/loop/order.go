@@ -9,7 +9,7 @@ import (
 	"github.com/filch/filch/internal/sched/views"
 )
 
-// An order puts the reducers' views of a loop's partiales in index order.
+// An order puts the reducers' views of a loop's parts in index order.
 type order struct {
 	mu       sync.Mutex
 	partials []partial
@@ -23,8 +23,7 @@ type partial struct {
 // deposit takes t's views as those of the chunks from lo up to hi, and merges them
 // with their neighbours'.
 func (o *order) deposit(t *sched.Task, lo, hi uint32) {
-	mine := partial{lo, hi, t.Views}
-	t.Views = nil
+	mine := partial{lo, hi, t.TakeViews()}
 	o.mu.Lock()
 	o.partials = slices.DeleteFunc(o.partials, func(s partial) bool {
 		switch {
@@ -50,7 +49,7 @@ func (o *order) deposit(t *sched.Task, lo, hi uint32) {
 func (o *order) collect(t *sched.Task) {
 	slices.SortFunc(o.partials, func(a, b partial) int { return cmp.Compare(a.lo, b.lo) })
 	for _, s := range o.partials {
-		t.Views = views.Concat(t.Views, s.views)
+		t.AddViews(s.views)
 	}
 	o.partials = nil
 }

@@ -32,7 +32,6 @@ type Range struct {
 	Worker func(t *sched.Task, items iter.Seq[int], w sched.Watch)
 
 	Func   any                  // the user's function, which names the loop
-	Weight uint64               // unused
 	Stop   *atomic.Bool         // if not nil, setting it and interrupting a Watch skips the rest
 	Failed func(*sched.Failure) // if not nil, called for each failure of a loop started by On
 }

@@ -68,5 +68,5 @@ func (job *Job) Run(t *Task) {
 		return
 	}
 	c := job.Join.task.comp
-	c.execute(job, c.pool.nobody.account, false)
+	c.execute(job, c.pool.nobody.account, waiter)
 }

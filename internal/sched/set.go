@@ -174,7 +174,7 @@ func (j *Join) RunInjected() bool {
 			_ = recover() // of misuse, which the computation's caller is told of
 		}
 	}()
-	c.execute(job, c.pool.nobody.account, false)
+	c.execute(job, c.pool.nobody.account, waiter)
 	return true
 }
 

@@ -71,7 +71,7 @@ func (c *computation) wait(j *Join, by account) {
 			th.idle(j)
 		} else if job := c.takeInjected(j); job != nil {
 			c.workers.Signal()
-			c.execute(job, by, false)
+			c.execute(job, by, waiter)
 		}
 	}
 	if c.workers.Aborted() {
@@ -143,7 +143,7 @@ func (th *thief) execute(as role) {
 	th.job = nil
 	th.report()
 	c.workers.Signal()
-	c.executeAs(job, th.account, as)
+	c.execute(job, th.account, as)
 }
 
 // A role says what the goroutine that runs a job on a Task of its own is there for.
@@ -155,10 +155,8 @@ const (
 	guest // a helper from the board
 )
 
-func (c *computation) execute(job *Job, by account, _ bool) { c.executeAs(job, by, waiter) }
-
-// executeAs runs a job on a Task of its own.
-func (c *computation) executeAs(job *Job, by account, as role) {
+// execute runs a job on a Task of its own.
+func (c *computation) execute(job *Job, by account, as role) {
 	j := job.Join
 	defer j.Done()
 	defer c.pool.set.Observer.Stolen(by.lane, job.lane, job.Body, j.scope)()

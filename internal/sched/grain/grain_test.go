@@ -36,10 +36,10 @@ func forksUntilOpen(g *Gauge, each time.Duration) (n int) {
 func TestTheGateOpensOnlyOnEvidence(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const never = 10_000
-		assert.Equal(t, minStreak, forksUntilOpen(fresh(Fresh, minStock), slowFork))
-		assert.Equal(t, stolenStreak, forksUntilOpen(fresh(Stolen, minStock), slowFork))
-		assert.Equal(t, 1, forksUntilOpen(fresh(Alone, 1), slowFork))
-		assert.Equal(t, never, forksUntilOpen(fresh(Fresh, minStock), 2*slowFork), "slow forks")
+		assert.Equal(t, minStreak, forksUntilOpen(fresh(Fresh, minStock), SlowFork))
+		assert.Equal(t, stolenStreak, forksUntilOpen(fresh(Stolen, minStock), SlowFork))
+		assert.Equal(t, 1, forksUntilOpen(fresh(Alone, 1), SlowFork))
+		assert.Equal(t, never, forksUntilOpen(fresh(Fresh, minStock), 2*SlowFork), "slow forks")
 		assert.Equal(t, never, forksUntilOpen(fresh(Fresh, minStock-1), 0), "too small a stock")
 		assert.Equal(t, never, forksUntilOpen(fresh(Eager, ampleStock), 0))
 	})
