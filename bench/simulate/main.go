@@ -11,7 +11,7 @@
 //	go run -C bench ./simulate -time > bench/real.json
 //	go run -C bench -tags modelcheck ./simulate -check real.json
 //
-// docs/simulator.md has the method and its limits.
+// docs/contributors/simulator.md has the method and its limits.
 package main
 
 import (

@@ -17,7 +17,7 @@ const (
 
 func (p picos) duration() time.Duration { return time.Duration(p / ns) }
 
-// The cost table. docs/simulator.md gives the source of each figure, and
+// The cost table. docs/contributors/simulator.md gives the source of each figure, and
 // costs_test.go measures those that a machine with two cores can.
 const (
 	// Fitted: the plain code that goes with an operation, which the simulator

@@ -5,5 +5,5 @@
 // Code declares what it computes with Work, and each operation of xsync is
 // charged from the table in costs.go. One goroutine runs at a time, the one whose
 // clock is furthest behind, so the same program and seed give the same result.
-// docs/simulator.md has the method and its limits.
+// docs/contributors/simulator.md has the method and its limits.
 package simulate
