@@ -36,6 +36,10 @@
 // computation was entered it becomes a *[PanicError], after all of the
 // computation's tasks have ended. [runtime.Goexit] travels the same way.
 //
+// The calls of [Join], [Each], [Do] and their error forms fail as serial code would.
+// Once one has failed, the earlier ones finish, and the later ones are skipped or see
+// their context end.
+//
 // A call with no error result does all of its work or panics, even in a
 // cancelled computation. A call with an error result may skip work, and then
 // returns an error. Long tasks poll [Task.Err].

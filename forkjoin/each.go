@@ -13,8 +13,8 @@ import (
 //	forkjoin.Each(t, quicksort, low, high)
 //	forkjoin.Each(t, walk, n.Children...)
 //
-// If one call panics, Each panics when none is running. Others may have been
-// skipped.
+// If a call panics, the earlier ones finish, and the later ones are skipped or see it
+// in [Task.Err]. When none is running, Each panics as the first argument that failed did.
 func Each[A any](t *Task, fn func(*Task, A), args ...A) {
 	inline0(func() {
 		ct := (*sched.Task)(t)
@@ -36,11 +36,12 @@ func each[A any](t *Task, fn func(*Task, A), args []A) {
 	_ = all(t, callee[A, none]{action: fn}, args) // fn has no error
 }
 
-// EachErr is [Each] for a function that can fail. After an error, later calls may
-// be skipped. It returns the error of the first argument that failed.
+// EachErr is [Each] for a function that can fail. After an error the earlier calls
+// finish, and the later ones are skipped or see it in [Task.Err]. It returns the error
+// of the first argument that failed. To cancel the earlier calls too, use a [Group].
 //
 // It starts no call once t's context is done, and returns the context's error
-// instead. An error cancels no context: for that, use a [Group].
+// instead.
 func EachErr[A any](t *Task, fn func(*Task, A) error, args ...A) error {
 	return inline1(func() error {
 		ct := (*sched.Task)(t)
@@ -74,7 +75,7 @@ func eachErr[A any](t *Task, fn func(*Task, A) error, args []A) error {
 // Do runs the functions, possibly in parallel, and returns when all have. Like the
 // bodies of a loop they may use t, but forks on their own task cost less.
 //
-// If one panics, Do panics when none is running. Others may have been skipped.
+// If one panics, so does Do, as [Each] does.
 func Do(t *Task, fns ...func(*Task)) {
 	ct := (*sched.Task)(t)
 	for ; len(fns) > 0 && t != nil && !ct.Lent() && ct.Quick(); fns = fns[1:] {

@@ -5,8 +5,8 @@ import "github.com/filch/filch/internal/sched"
 // Join runs fn(t, a) and fn(t, b), possibly in parallel, and returns their
 // results.
 //
-// If one call panics, Join panics when neither is running. The other may have
-// been skipped.
+// If a call panics, Join panics when neither is running, and of two panics with a's.
+// After a's panic, b's call is skipped or sees it in [Task.Err].
 func Join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 	return inline2(func() (R, R) {
 		ct := (*sched.Task)(t)
@@ -37,11 +37,12 @@ func join[A, R any](t *Task, fn func(*Task, A) R, a, b A) (R, R) {
 	return x, y
 }
 
-// JoinErr is [Join] for a function that can fail. After an error the other call
-// may be skipped, and its result is then zero. Of two errors, JoinErr returns a's.
+// JoinErr is [Join] for a function that can fail. Of two errors it returns a's. After
+// a's error, b's call sees it in [Task.Err], or is skipped and has a zero result. b's error
+// does not stop a's call: for that, use a [Group].
 //
 // It starts no call once t's context is done, and returns the context's error
-// instead. An error cancels no context: for that, use a [Group].
+// instead.
 func JoinErr[A, R any](t *Task, fn func(*Task, A) (R, error), a, b A) (R, R, error) {
 	return inline3(func() (x, y R, err error) {
 		ct := (*sched.Task)(t)

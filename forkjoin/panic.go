@@ -8,7 +8,10 @@ import (
 )
 
 // A PanicError is what the call that entered a computation panics with when a
-// task has panicked. If several have, it describes the first.
+// task has panicked. If several have, it describes the first in time, or among the
+// calls of one [Join], [Each] or [Do], the first in their order.
+//
+// It is not a [runtime.Error], even if its value is. [errors.As] finds that.
 type PanicError struct {
 	Value any    // what was passed to panic
 	Stack []byte // the stack of the place that panicked

@@ -9,14 +9,15 @@ import (
 // A Task is the handle of a running task. It belongs to the function that was
 // given it, until that returns, and to the functions of the [Do] calls and parfor
 // loops that it is passed to. Using it from any other goroutine is a data race.
-// That usually ends in a panic that says so, and the race detector reports it.
+// That usually ends in a panic that says so, or in a report of the race detector.
 //
 // A nil *Task stands for ordinary code, outside any computation.
 type Task sched.Task
 
-// Context returns the context of the innermost [Group], [RunContext], parfor.ForTask
-// or parfor.Stream around the task,
-// or [context.Background] if there is none.
+// Context returns the task's context. That ends with the context of each [RunContext],
+// [Group] and [Search] around the task, and of each call of parfor that gives out tasks. It
+// also ends when an earlier call of a [Join], [Each] or [Do] around the task has failed.
+// For a nil task it is [context.Background].
 func (t *Task) Context() context.Context { return (*sched.Task)(t).Context() }
 
 // Err returns t.Context().Err(). It is cheap enough to poll.

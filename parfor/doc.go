@@ -1,7 +1,7 @@
 // Package parfor has parallel loops, and the algorithms of package slices that
 // gain from more cores.
 //
-// Every function takes a *forkjoin.Task first. From ordinary code pass nil:
+// Each loop and algorithm takes a *forkjoin.Task first. From ordinary code pass nil:
 //
 //	parfor.For(nil, 0, len(xs), func(i int) { xs[i] = f(xs[i]) })
 //
@@ -20,4 +20,9 @@
 // running, and panics with the same value, or on a nil task with a
 // *forkjoin.PanicError. Functions with no error result do all of their work
 // even in a cancelled computation.
+//
+// Callbacks run on other goroutines, which are not on the caller's thread. So
+// they must not use an [iter.Pull] iterator that was made in an init function or
+// under [runtime.LockOSThread]: Go ends the program, even if a mutex guards it.
+// [MapSeq] can take such an iterator, since it reads on the calling goroutine.
 package parfor

@@ -18,12 +18,21 @@ func For(t *forkjoin.Task, lo, hi int, body func(i int), opts ...Option) {
 
 // Range calls body, in parallel, on disjoint pieces that together cover lo up
 // to hi, and returns when all the calls have. No piece is empty.
+//
+// Pieces are sized by the time that they take, so they differ from run to run. A worker
+// starts with an item or a few. Its pieces then grow until each takes from microseconds
+// to a fraction of a millisecond, and shrink towards the end of the range. If body has a
+// set-up, such as making a buffer, they grow until that is a small part of each. Even a
+// short range may come in several pieces, and costly items come one by one.
+//
+// To fix the sizes, give [Grain] or [Pieces], and to cut only at multiples, [Align]. For
+// a set-up that is to run once for each worker, use [ForWorker].
 func Range(t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts ...Option) {
 	rangeFor(body, t, lo, hi, body, opts)
 }
 
 // rangeFor is Range on behalf of the user's function fn, under which the loop
-// is traced and its speed remembered.
+// is traced.
 func rangeFor(fn any, t *forkjoin.Task, lo, hi int, body func(lo, hi int), opts []Option) {
 	runWith(t, &loop.Range{Lo: lo, Hi: hi, Func: fn, Piece: body}, opts)
 }

@@ -14,8 +14,8 @@ import (
 //
 // items ends when none is left anywhere, or after an error. It is for that call alone. If
 // body returns nil before then, it is called again for the rest; one that keeps doing so
-// without taking any item is a panic. Workers claim one item at a time, which costs about
-// 10 ns, or as many as [Grain], [Pieces] or [Align] say.
+// without taking any item is a panic. Workers claim one item at a time, which costs an
+// atomic operation, or as many as [Grain], [Pieces] or [Align] say.
 //
 // t is the call's own, and errors, panics, contexts and options work as in [ForTask].
 // [Limit] counts calls of body. With [KeepGoing], a call that has failed is followed by

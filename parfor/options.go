@@ -63,8 +63,8 @@ func Align(n int) Option { return Option{kind: alignOption, n: max(n, 0)} }
 func Limit(n int) Option { return Option{kind: limitOption, n: max(n, 0)} }
 
 // Context makes a call that returns an error stop when ctx is done, as it does when
-// its task's context is. The tasks of [ForTask], [Graph] and [Stream] see the end
-// and the values of both contexts.
+// its task's context is. The tasks of [ForTask], [ForWorker], [Graph] and [Stream] see
+// the end and the values of both contexts.
 func Context(ctx context.Context) Option {
 	if ctx == nil {
 		panic("parfor: Context with a nil context")

@@ -23,9 +23,9 @@ const (
 // both axes, such as a transposition or a matrix product; where rows are independent,
 // [Range] over the rows is enough.
 //
-// A tile has at most 4096 cells: about 64 by 64, if the rectangle is that wide and that
-// high. Where that would make few tiles, they are cut into strips of fewer rows, which are
-// sized by the time that they take, as the pieces of [Range] are.
+// A tile has a few thousand cells at most, to fit a level 1 cache, and is about square if the
+// rectangle is wide and high enough. Where that would make few tiles, they are cut into strips
+// of fewer rows, which are sized by the time that they take, as the pieces of [Range] are.
 //
 // With [Grain](n), no side of a tile is longer than n. [Pieces](k) makes k bands of whole
 // rows, or if there are too few rows, k tiles. [Align] holds for both axes, and comes before

@@ -59,9 +59,9 @@ func Gather[T any](t *forkjoin.Task, identity func() T, merge func(left, right T
 // must not fork or sync on t.
 //
 // t must be the task of Gather's function, or one given to a function below it by
-// Spawn, Join, Each, Do or [ForTask]. Other loops' bodies and a Group's tasks have
-// no place in the serial order, so Update panics there; they can call Gather
-// themselves.
+// Spawn, Join, Each, Do, [ForTask] or [ForWorker]. Other loops' bodies and a Group's
+// tasks have no place in the serial order, so Update panics there; they can call
+// Gather themselves.
 func (r *Reducer[T]) Update(t *forkjoin.Task, update func(view T) T) {
 	ct := (*sched.Task)(t)
 	if t == nil || ct.Lent() || !ct.Scope().InOrderWith(&r.scope) || r.ended {

@@ -19,7 +19,7 @@ const streamWindow = 64
 //
 // [Limit] sets the window: at most that many elements have been taken from in and
 // not yet been through the body of the loop. It defaults to 64 for each worker.
-// [Grain] has no effect, since quick elements are batched anyway.
+// [Grain] has no effect: workers take one element at a time.
 //
 // An error from in or from fn is yielded in its element's place, and ends the stream
 // unless [KeepGoing] is given. So does the error of t's context or of [Context],
@@ -33,8 +33,11 @@ const streamWindow = 64
 // The iterator must be used by the task that t belongs to. in runs on another
 // goroutine. It, fn and the body of the loop may all use t. When the loop ends, in
 // has returned, unless it is stuck in its own code, which nothing can stop. It is
-// then left behind after 10 to 100 ms, and ends at its next yield. From then on it
+// then left behind within about 100 ms, and ends at its next yield. From then on it
 // must not use t.
+//
+// Neither in nor fn may use an [iter.Pull] iterator that was made in an init function
+// or on a goroutine locked to its thread: Go ends the program. [MapSeq]'s source may.
 func Stream[T, U any](t *forkjoin.Task, in iter.Seq2[T, error], fn func(*forkjoin.Task, T) (U, error), opts ...Option) iter.Seq2[U, error] {
 	s := settingsOf(opts, streams)
 	return func(yield func(U, error) bool) {

@@ -10,10 +10,10 @@ import (
 
 // Config holds a pool's settings. A zero field means its default.
 type Config struct {
-	// Workers is the most goroutines that work on one computation, the calling
-	// one included: with 1, everything runs on the caller. All of a pool's
+	// Workers is the most goroutines that work on one computation at once, the
+	// calling one included: with 1, forks and loops get no helper. All of a pool's
 	// computations share Workers-1 helpers. The limit is 4096. The default
-	// follows GOMAXPROCS, also when that changes. FORKJOIN_WORKERS.
+	// follows GOMAXPROCS, and long work sees that change. FORKJOIN_WORKERS.
 	Workers int
 	// Deque is the kind of deque that holds stealable tasks. The default is
 	// DequeABP. FORKJOIN_DEQUE.
@@ -25,9 +25,8 @@ type Config struct {
 	// Yield says what a thief does after finding nothing to steal. The default
 	// is YieldAuto. FORKJOIN_YIELD.
 	Yield Yield
-	// Spin is the number of failed rounds of stealing after which a worker
-	// parks. With many processors it pauses between rounds, and then makes fewer.
-	// The limit is 1<<30 and the default 256. FORKJOIN_SPIN.
+	// Spin is the most failed rounds of stealing that a worker makes before it
+	// parks. The limit is 1<<30 and the default 256. FORKJOIN_SPIN.
 	Spin int
 	// Grain is the grain of the loops that give none, but never of Reduce or
 	// Scan. The default is automatic. FORKJOIN_GRAIN.

@@ -5,6 +5,6 @@
 // workers as GOMAXPROCS and is configured by the FORKJOIN_ environment
 // variables that the fields of [Config] name.
 //
-// Importing the package starts nothing and changes nothing, and a pool with no
-// computation has no goroutine, and after two milliseconds no timer.
+// Importing the package starts nothing and changes nothing, and a pool that has
+// been idle for two milliseconds has no goroutine or timer.
 package runtime

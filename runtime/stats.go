@@ -27,7 +27,7 @@ type Counters struct {
 	Steals       uint64 // tasks taken from another worker's deque
 	FailedSteals uint64 // rounds over all the deques that found nothing
 	Yields       uint64 // yields after a failed round
-	Parks        uint64 // times that a worker gave up looking, and its place
+	Parks        uint64 // times that a worker gave up looking
 	Overflows    uint64 // tasks pushed past a full bounded deque
 }
 
