@@ -44,11 +44,11 @@ func Earlier(a, b *Failure) *Failure {
 	if a == nil || b != nil && b.order < a.order {
 		a, b = b, a
 	}
-	return a.hiding(b)
+	return a.Hiding(b)
 }
 
-// hiding returns f in place of other. Nothing hides a Goexit.
-func (f *Failure) hiding(other *Failure) *Failure {
+// Hiding returns f in place of other. Nothing hides a Goexit.
+func (f *Failure) Hiding(other *Failure) *Failure {
 	switch {
 	case !other.exits() || f.exits():
 		return f
@@ -92,7 +92,7 @@ func (j *Join) takeFailure() *Failure {
 	}
 	f := j.failure.Swap(nil)
 	if f != nil && f.Value == stopped.Value {
-		return (*Failure)(nil).hiding(f)
+		return (*Failure)(nil).Hiding(f)
 	}
 	return f
 }

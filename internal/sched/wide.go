@@ -167,10 +167,10 @@ func (p *part) fail(t *Task, err error, f *Failure) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if block > w.limit.Load() {
-		w.failure = w.failure.hiding(f)
+		w.failure = w.failure.Hiding(f)
 		return
 	}
-	w.err, w.failure = err, f.hiding(w.failure)
+	w.err, w.failure = err, f.Hiding(w.failure)
 	w.limit.Store(block)
 	for _, other := range w.parts {
 		if other.block.Load() > block {
