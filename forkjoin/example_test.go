@@ -75,6 +75,31 @@ func ExampleRun() {
 	// Output: [0 1 4 9 16]
 }
 
+func ExampleOn() {
+	pool, err := runtime.New(runtime.Config{Workers: 2})
+	if err != nil {
+		panic(err)
+	}
+	defer pool.Close()
+
+	words := []string{"steal", "fork", "join"}
+	forkjoin.RunFunc(func(t *forkjoin.Task) { parfor.Sort(t, words) }, forkjoin.On(pool))
+	fmt.Println(words, pool.Stats().Computations)
+	// Output: [fork join steal] 1
+}
+
+// Work in the background keeps to one core, however its loops nest.
+func ExampleLimit() {
+	var table [3][3]int
+	forkjoin.RunFunc(func(t *forkjoin.Task) {
+		parfor.For(t, 0, 3, func(y int) {
+			parfor.For(t, 0, 3, func(x int) { table[y][x] = x * y })
+		})
+	}, forkjoin.Limit(1))
+	fmt.Println(table)
+	// Output: [[0 0 0] [0 1 2] [0 2 4]]
+}
+
 func ExampleRunContext() {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Millisecond)
 	defer cancel()
@@ -101,15 +126,16 @@ func ExampleGroup() {
 }
 
 func ExampleTask_Block() {
-	err := forkjoin.RunContext(context.Background(), func(t *forkjoin.Task) error {
+	answers := make([]int, 5)
+	forkjoin.RunFunc(func(t *forkjoin.Task) {
 		// The waits overlap, however few the workers.
-		parfor.For(t, 0, 50, func(int) {
+		parfor.For(t, 0, len(answers), func(i int) {
 			t.Block(func() { time.Sleep(10 * time.Millisecond) })
+			answers[i] = i * i
 		})
-		return nil
 	})
-	fmt.Println(err)
-	// Output: <nil>
+	fmt.Println(answers)
+	// Output: [0 1 4 9 16]
 }
 
 func ExamplePanicError() {
@@ -123,11 +149,12 @@ func ExamplePanicError() {
 }
 
 func ExampleMeasure() {
-	_, profile := forkjoin.Measure(func(t *forkjoin.Task, n int) struct{} {
-		parfor.For(t, 0, n, func(int) { time.Sleep(time.Millisecond) })
-		return struct{}{}
+	squares, profile := forkjoin.Measure(func(t *forkjoin.Task, n int) []int {
+		out := make([]int, n)
+		parfor.For(t, 0, n, func(i int) { time.Sleep(time.Millisecond); out[i] = i * i })
+		return out
 	}, 16)
 	// Printing the profile itself gives a table of predicted speed-ups.
-	fmt.Println(profile.Forks, profile.Span < profile.Work)
-	// Output: 16 true
+	fmt.Println(squares[15], profile.Forks, profile.Span < profile.Work)
+	// Output: 225 16 true
 }
