@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"slices"
 
 	"github.com/filch/filch/forkjoin"
@@ -27,10 +26,9 @@ func walkForked(t *forkjoin.Task, path string) ([]string, error) {
 }
 
 func sortedNamesForked(folder string) (names []string, err error) {
-	err = forkjoin.RunContext(context.Background(), func(t *forkjoin.Task) error {
+	forkjoin.RunFunc(func(t *forkjoin.Task) {
 		names, err = walkForked(t, folder)
 		slices.Sort(names)
-		return err
 	})
 	return names, err
 }

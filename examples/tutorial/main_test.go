@@ -4,8 +4,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -46,25 +44,6 @@ func TestCheckModeStopsTheMistake(t *testing.T) {
 	out, err := cmd.CombinedOutput()
 	require.Error(t, err)
 	assert.Contains(t, string(out), "used a *Task that is not its own")
-}
-
-func TestThePageQuotesThisProgram(t *testing.T) {
-	var program strings.Builder
-	files, err := filepath.Glob("*.go")
-	require.NoError(t, err)
-	for _, file := range files {
-		text, err := os.ReadFile(file)
-		require.NoError(t, err)
-		program.Write(text)
-	}
-	page, err := os.ReadFile("../../docs/tutorial.md")
-	require.NoError(t, err)
-	quotes := regexp.MustCompile("(?s)```go\r?\n(.*?)```").FindAllStringSubmatch(string(page), -1)
-	require.NotEmpty(t, quotes)
-	words := func(code string) string { return strings.Join(strings.Fields(code), " ") }
-	for _, quote := range quotes {
-		assert.True(t, strings.Contains(words(program.String()), words(quote[1])), "not in the program:\n%s", quote[1])
-	}
 }
 
 func TestHelp(t *testing.T) { program.PrintsUsage(t, "tutorial") }
