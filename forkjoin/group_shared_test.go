@@ -142,6 +142,32 @@ func TestAFailedLoopEndsWhatItsBodiesSpawned(t *testing.T) {
 	})
 }
 
+// The group's task keeps the only helper, so it is Sync that runs the later children.
+func TestSyncWaitsForItsTasksHoweverManyChildrenCallGoexit(t *testing.T) {
+	p := pooltest.New(t, 2, pooltest.Mode(runtime.ModeEager))
+	assert.Equal(t, ending{}, endingOf(t, func() {
+		do(p, func(task *forkjoin.Task) {
+			var (
+				g       forkjoin.Group
+				ended   atomic.Bool
+				started = make(chan struct{})
+			)
+			g.Spawn(task, groupChore(func(task *forkjoin.Task) {
+				close(started)
+				<-task.Context().Done()
+				dawdle()
+				ended.Store(true)
+			}))
+			<-started
+			defer func() { assert.True(t, ended.Load(), "Sync has left its task running") }()
+			for range 3 {
+				forkjoin.Spawn(task, func(*forkjoin.Task, int) int { goruntime.Goexit(); return 0 }, 0)
+			}
+			_ = g.Sync(task)
+		})
+	}))
+}
+
 func TestSerialModeAllowsAddingWhileAnotherGoroutineSyncs(t *testing.T) {
 	if subprocessRole() == "" {
 		passesInSubprocess(t, t.Name(), "FORKJOIN_MODE=serial")
