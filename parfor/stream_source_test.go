@@ -3,6 +3,7 @@ package parfor_test
 import (
 	"context"
 	"iter"
+	goruntime "runtime"
 	"slices"
 	"sync"
 	"testing"
@@ -13,7 +14,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/parfor"
+	"github.com/filch/filch/runtime"
 )
 
 // onFakeClock runs test in each parallel setting, with a clock that moves only when every
@@ -218,6 +221,34 @@ func TestPanicWithNilIsAPanicInEveryStage(t *testing.T) {
 		}()
 		assert.False(t, returned)
 	})
+}
+
+func TestNoPanicInAMapSeqHidesAGoexit(t *testing.T) {
+	for _, leaveFirst := range []bool{false, true} {
+		pool := pooltest.New(t, 3, pooltest.Mode(runtime.ModeFast))
+		synctest.Test(t, func(t *testing.T) {
+			var recovered any
+			how := ending(func() {
+				forkjoin.RunFunc(func(task *forkjoin.Task) {
+					defer func() { recovered = recover() }()
+					for range parfor.MapSeq(task, slices.Values(firstNaturals(3)), 3, func(x int) int {
+						switch time.Sleep(time.Duration(1+x) * time.Second); x {
+						case 1:
+							panic("boom")
+						case 2:
+							goruntime.Goexit()
+						}
+						return x
+					}) {
+						if leaveFirst {
+							break
+						}
+					}
+				}, forkjoin.On(pool))
+			})
+			assert.Equal(t, []any{"Goexit", "boom"}, []any{how, recovered}, "leaveFirst is %t", leaveFirst)
+		})
+	}
 }
 
 func TestStreamReportsItsProgress(t *testing.T) {

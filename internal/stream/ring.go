@@ -71,8 +71,8 @@ func (w *window[T, U]) finish(i uint64, e *element[T, U]) {
 		// All before it have been claimed, and those after it are not needed.
 		w.closing, w.failed = true, true
 	}
-	if w.failure == nil {
-		w.failure = e.failure
+	if w.Inline {
+		w.failure = sched.Earlier(w.failure, e.failure)
 	}
 	if i == w.consumed {
 		w.consumer.Signal()

@@ -40,7 +40,7 @@ type stage struct {
 	sourceErr      error          // fixed once it is exhausted
 	sourceFailure  *sched.Failure // likewise
 	cleanUpFailure *sched.Failure // of the source, after its yield has returned false
-	failure        *sched.Failure // the function's first
+	failure        *sched.Failure // the function's first, if it is inline and has yet to raise one
 	breakdown      *sched.Failure // fixed once it is broken
 
 	Config
@@ -59,7 +59,6 @@ type stage struct {
 	ended    xsync.Event // it has stopped, and all but a stuck source has been waited for
 
 	passed *sched.Failure // the reader's: the last that a stage upstream has raised
-	raised bool           // the consumer's: it has been given a failure of the function
 }
 
 // open starts the stage. Its join counts the jobs, and the stage until it stops.
@@ -181,7 +180,7 @@ func (s *stage) close() {
 	s.mu.Lock()
 	why, dropped, cleanUp := s.why, s.failure, s.cleanUpFailure
 	s.mu.Unlock()
-	if dropped != nil && s.Inline && !s.raised && why == consumerLeft {
+	if dropped != nil && why == consumerLeft {
 		s.Raise(dropped)
 	}
 	if cleanUp != nil && !s.share.Expired() {

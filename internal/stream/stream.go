@@ -155,8 +155,10 @@ func (w *window[T, U]) pass(e *element[T, U]) bool {
 		e.out, e.err = w.fn(nil, e.in)
 	}
 	if e.failure != nil {
-		w.raised = true
-		w.Raise(e.failure)
+		w.end(consumerLeft) // a later element may yet call Goexit
+		f := e.failure.Hiding(w.failure)
+		w.failure = nil
+		w.Raise(f)
 	}
 	last := e.err != nil && !w.KeepGoing
 	if last {
