@@ -7,6 +7,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/graph"
+	"github.com/filch/filch/internal/progress"
 	"github.com/filch/filch/internal/sched"
 )
 
@@ -36,13 +37,12 @@ func Graph[K comparable](t *forkjoin.Task, roots []K, needs func(K) []K, fn func
 	v := newVerdict(t, &s)
 	lendFor(fn, 0, t, func(t *forkjoin.Task) {
 		keys, lists, err := graph.Discover(roots, needs, v.cancelled)
-		if err != nil {
-			v.first = err
-			return
+		var schedule *graph.Schedule
+		if err == nil {
+			schedule, err = scheduleOf(keys, lists)
 		}
-		schedule, cycle := graph.NewSchedule(lists)
-		if cycle != nil {
-			v.first = cycleError(keys, cycle)
+		if v.first = err; err != nil {
+			s.report((*sched.Task)(t), uint64(len(keys)), func(*progress.Reporter) {})
 			return
 		}
 		work := graph.Work{Limit: s.limit, Func: fn, Stop: &v.stop, Failed: v.panicked}
@@ -70,10 +70,15 @@ func Graph[K comparable](t *forkjoin.Task, roots []K, needs func(K) []K, fn func
 	return v.result()
 }
 
-func cycleError[K any](keys []K, cycle []int32) error {
+// scheduleOf returns the schedule for the nodes, or an error that names a cycle.
+func scheduleOf[K any](keys []K, needs graph.Lists) (*graph.Schedule, error) {
+	schedule, cycle := graph.NewSchedule(needs)
+	if cycle == nil {
+		return schedule, nil
+	}
 	var names strings.Builder
 	for _, node := range cycle {
 		fmt.Fprintf(&names, "%v -> ", keys[node])
 	}
-	return fmt.Errorf("%w: %s%v", ErrCycle, &names, keys[cycle[0]])
+	return nil, fmt.Errorf("%w: %s%v", ErrCycle, &names, keys[cycle[0]])
 }

@@ -252,6 +252,18 @@ func TestGraphStopsWithItsContext(t *testing.T) {
 	})
 }
 
+func TestGraphThatRunsNothingStillReports(t *testing.T) {
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for want, ctx := range map[error]context.Context{parfor.ErrCycle: t.Context(), context.Canceled: cancelled} {
+		var log reportLog
+		err := parfor.Graph(nil, []int{0, 1}, dag[int]{0: {1}, 1: {0}}.needs, func(*forkjoin.Task, int) error { return nil },
+			parfor.Context(ctx), log.option(t, 2))
+		require.ErrorIs(t, err, want)
+		assert.Equal(t, []int{0}, log.done)
+	}
+}
+
 func TestGraphRefusesWhatCannotApply(t *testing.T) {
 	needs := func(int) []int { t.Error("needs was called"); return nil }
 	node := func(*forkjoin.Task, int) error { return nil }

@@ -229,6 +229,30 @@ func TestAFailureInProgressEndsTheCall(t *testing.T) {
 	}
 }
 
+func TestAPanicInProgressIsWrappedWhateverItsValue(t *testing.T) {
+	t.Setenv("GODEBUG", "panicnil=1")
+	slowly := after(9 * time.Millisecond)
+	for _, value := range []any{"boom", nil} {
+		report := parfor.Progress(func(int, int) { panic(value) })
+		for _, n := range []int{1, 1000} { // in the last report, and in the first of many
+			for name, call := range map[string]func(){
+				"For": func() { parfor.For(nil, 0, n, func(i int) { slowly(i) }, report) },
+				"Stream": func() {
+					for i := range parfor.Stream(nil, naturals(n), unchanged, report) {
+						slowly(i)
+					}
+				},
+			} {
+				synctest.Test(t, func(t *testing.T) {
+					how := ending(call)
+					require.IsType(t, new(forkjoin.PanicError), how, "%s of %d", name, n)
+					assert.Equal(t, value, how.(*forkjoin.PanicError).Value)
+				})
+			}
+		}
+	}
+}
+
 func TestASlowProgressDelaysNoItemAndMayUseTheOuterTask(t *testing.T) {
 	for _, s := range settings {
 		if s.name == "measure" { // whose clock belongs to one goroutine

@@ -39,7 +39,8 @@ func (l *Lists) inverse() Lists {
 }
 
 // Discover numbers the roots and all that they need, breadth first. It calls needs once
-// for each key, and keeps none of its results. It gives up when stop returns an error.
+// for each key, and keeps none of its results. When stop returns an error, it gives up
+// with the keys so far.
 func Discover[K comparable](roots []K, needs func(K) []K, stop func() error) ([]K, Lists, error) {
 	met := newNumbering[K](len(roots))
 	for _, root := range roots {
@@ -48,7 +49,7 @@ func Discover[K comparable](roots []K, needs func(K) []K, stop func() error) ([]
 	l := Lists{starts: []int{0}}
 	for node := 0; node < len(met.keys); node++ {
 		if err := stop(); err != nil {
-			return nil, Lists{}, err
+			return met.keys, Lists{}, err
 		}
 		for _, need := range needs(met.keys[node]) {
 			l.nodes = push(l.nodes, met.number(need))

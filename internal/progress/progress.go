@@ -3,7 +3,6 @@ package progress
 
 import (
 	"math"
-	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -23,7 +22,7 @@ type Reporter struct {
 
 	done    atomic.Int64
 	watch   atomic.Pointer[sched.Watch]
-	failure atomic.Pointer[sched.Failure] // of fn, on the Reporter's goroutine
+	failure atomic.Pointer[sched.Failure] // of fn
 
 	first         *time.Timer
 	stop, stopped chan struct{}
@@ -46,7 +45,8 @@ func Run(fn func(done, total int), total int, rethrow func(*sched.Failure), work
 		work(r)
 	}()
 	r.Add(0)
-	fn(r.count(), total)
+	r.call(r.count())
+	r.Add(0)
 }
 
 // Add counts n more items as done. Any goroutine may call it. A negative n takes
@@ -81,33 +81,39 @@ func (r *Reporter) end() {
 // report is the Reporter's goroutine.
 func (r *Reporter) report() {
 	defer close(r.stopped)
-	returned := false
-	defer func() {
-		if value := recover(); !returned {
-			r.failure.Store(&sched.Failure{Value: value, Stack: debug.Stack(), Goexit: value == nil})
-			r.interrupt()
-		}
-	}()
 	ticker := time.NewTicker(grain.ReportEvery)
 	defer ticker.Stop()
-	for last := 0; !returned; {
+	for last := 0; r.failure.Load() == nil; {
 		r.interrupt()
 		if done := r.count(); done > last {
 			last = done
-			r.fn(done, r.total)
+			r.call(done)
 		}
 		select {
 		case <-ticker.C:
 			// If fn is slower than the ticker, both cases are always ready.
 			select {
 			case <-r.stop:
-				returned = true
+				return
 			default:
 			}
 		case <-r.stop:
-			returned = true
+			return
 		}
 	}
+}
+
+// call calls fn, and records its failure.
+func (r *Reporter) call(done int) {
+	returned := false
+	defer func() {
+		if !returned {
+			r.failure.Store(sched.Caught(recover()))
+			r.interrupt()
+		}
+	}()
+	r.fn(done, r.total)
+	returned = true
 }
 
 func (r *Reporter) interrupt() {
