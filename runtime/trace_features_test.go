@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -12,7 +13,8 @@ import (
 	"github.com/filch/filch/parfor"
 )
 
-// The methods of tracedWork name its spans.
+// The methods of tracedWork name its spans. They sleep, since a trace leaves out brief work
+// that was not stolen.
 type tracedWork struct {
 	t     *testing.T
 	nodes *pooltest.Meeting
@@ -23,9 +25,16 @@ func (w tracedWork) root(task *forkjoin.Task) {
 	parfor.Find(task, 0, 1000, w.match)
 }
 
-func (w tracedWork) node(*forkjoin.Task, int) error { w.nodes.Attend(); return nil }
+func (w tracedWork) node(*forkjoin.Task, int) error {
+	w.nodes.Attend()
+	time.Sleep(time.Millisecond)
+	return nil
+}
 
-func (tracedWork) match(int) bool { return false }
+func (tracedWork) match(int) bool {
+	time.Sleep(time.Millisecond)
+	return true
+}
 
 func TestGraphsAndSearchesAreTracedUnderTheUsersFunctions(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "trace.json")
