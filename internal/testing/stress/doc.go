@@ -1,8 +1,8 @@
 // Package stress holds a test that runs random programs on random pools, and
 // compares each with a serial interpreter.
 //
-// A program is a tree of forks, loops, groups, streams, failures, cancellations and
-// locks. Each node runs at most once, and records what happened to it in plain
+// A program is a tree of forks, loops, searches, graphs, groups, streams, failures,
+// cancellations and locks. Each node runs at most once, and records what happened to it in plain
 // fields, so that the race detector checks the ordering that the contract
 // promises. The interpreter then computes every value itself. It consults the
 // record only where the contract leaves a choice, such as which of two panics

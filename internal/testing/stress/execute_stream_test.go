@@ -2,9 +2,13 @@ package stress_test
 
 import (
 	"iter"
+	"slices"
+	"sync"
+	"time"
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/parfor"
+	"github.com/filch/filch/runtime"
 )
 
 // A yielded is what a stream gave its consumer. Element i has the value i+1.
@@ -13,11 +17,28 @@ type yielded struct {
 	err   error
 }
 
-// source yields the indices of a stream. It writes no record, since a stream that has
-// ended may leave it behind.
+// source yields the indices of a stream. It writes no record and uses no task, since a
+// stream that has ended may leave it behind.
 func (x *execution) source(n *node) iter.Seq2[int, error] {
 	return func(yield func(int, error) bool) {
-		for i := range n.size {
+		var mu sync.Mutex
+		indices, dismissed := upTo(n.size), false
+		if n.relays {
+			indices = parfor.MapSeq(nil, indices, n.id%4, identity)
+		}
+		x.sources.add(1)
+		defer x.sources.add(-1)
+		defer func() {
+			// On the consumer's goroutine, it unwinds with that.
+			if alone := n.op == opStream && x.pool.Config().Mode != runtime.ModeSerial; alone && n.cut != cutPanic && !mu.TryLock() {
+				x.fault("the source of %v was ended from outside", n)
+			}
+			if n.cleansUp {
+				x.cleanUp(n, dismissed)
+			}
+		}()
+		mu.Lock()
+		for i := range indices {
 			var err error
 			if i == n.at && n.cut == cutPanic {
 				throw(n)
@@ -27,20 +48,94 @@ func (x *execution) source(n *node) iter.Seq2[int, error] {
 			if held := n.unfinished.add(1); n.limit > 0 && held > n.limit && !n.chained {
 				x.fault("%v holds %d elements, past its limit", n, held)
 			}
-			if !yield(i, err) {
-				return
+			if dismissed = !yield(i, err); dismissed {
+				break
 			}
+		}
+		mu.Unlock()
+	}
+}
+
+func identity(i int) int { return i }
+
+func relay(_ *forkjoin.Task, i int) (int, error) { return i, nil }
+
+// cleanUp runs streams in a source that is ending. Until the source is dismissed, a Stream
+// may be taken for one that feeds it, and be cancelled.
+func (x *execution) cleanUp(n *node, dismissed bool) {
+	want := []int{0, 1, 2}
+	var got []int
+	defer func() {
+		if !slices.Equal(got, want) {
+			x.fault("the clean-up in the source of %v got %v, want %v", n, got, want)
+		}
+	}()
+	if !dismissed || n.id%2 == 0 {
+		got = slices.Collect(parfor.MapSeq(nil, upTo(len(want)), 2, identity))
+		return
+	}
+	in := func(yield func(int, error) bool) { upTo(len(want))(func(i int) bool { return yield(i, nil) }) }
+	for i, err := range parfor.Stream(nil, in, relay) {
+		if err == nil {
+			got = append(got, i)
+		}
+	}
+}
+
+// zip pulls the first element of in, and returns a source that yields that and pulls the rest.
+func (x *execution) zip(n *node, in iter.Seq2[int, error]) iter.Seq2[int, error] {
+	var mu sync.Mutex // a source that was left behind may be pulling when the program ends
+	next, stop := iter.Pull2(in)
+	i, err, ok := next()
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	x.stops = append(x.stops, func() {
+		mu.Lock()
+		defer mu.Unlock()
+		stop()
+	})
+	return func(yield func(int, error) bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		if !n.leave {
+			defer stop()
+		}
+		for ok && yield(i, err) {
+			i, err, ok = next()
+		}
+	}
+}
+
+// endSources stops what the zips have left open, and hangs if a source never ends.
+func (x *execution) endSources() {
+	for _, stop := range x.stops {
+		stop()
+	}
+	for x.sources.add(0) > 0 {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+// pull returns in by way of a coroutine.
+func pull(in iter.Seq2[int, error]) iter.Seq2[int, error] {
+	return func(yield func(int, error) bool) {
+		next, stop := iter.Pull2(in)
+		defer stop()
+		for i, err, ok := next(); ok && yield(i, err); i, err, ok = next() {
 		}
 	}
 }
 
 func (x *execution) stage(t *forkjoin.Task, n *node) iter.Seq2[int, error] {
-	in, opts := x.source(n), n.parforOptions()
+	in, opts := x.source(n), x.parforOptions(n)
 	if n.unordered {
 		opts = append(opts, parfor.Unordered())
 	}
 	if n.chained {
-		in = parfor.Stream(t, in, func(_ *forkjoin.Task, i int) (int, error) { return i, nil }, parfor.Limit(3), parfor.KeepGoing())
+		in = parfor.Stream(t, in, relay, parfor.Limit(3), parfor.KeepGoing())
+	}
+	if n.zipped {
+		in = x.zip(n, in)
 	}
 	indices := func(yield func(int) bool) { in(func(i int, _ error) bool { return yield(i) }) }
 	switch {
@@ -63,7 +158,11 @@ func (x *execution) stream(t *forkjoin.Task, n *node) uint64 {
 	if n.op == opStream {
 		defer x.sealGiven(n.kids)
 	}
-	for value, err := range x.stage(t, n) {
+	results := x.stage(t, n)
+	if n.pulled {
+		results = pull(results)
+	}
+	for value, err := range results {
 		if n.yields = append(n.yields, yielded{value, err}); len(n.yields) == 1 {
 			x.run(t, n.body)
 		}

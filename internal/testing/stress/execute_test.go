@@ -2,6 +2,7 @@ package stress_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	goruntime "runtime"
 	"sync"
@@ -22,7 +23,10 @@ type execution struct {
 	panicked any                    // what the entering goroutine ended with
 	exiting  atomic.Bool            // an opGoexit has run
 
+	sources counter // those of streams, that have begun and not ended
+
 	mu     sync.Mutex
+	stops  []func() // of the zips that were left open
 	faults []string
 }
 
@@ -83,9 +87,11 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 		x.exiting.Store(true)
 		goruntime.Goexit()
 	case opCancel:
-		n.target.cancel()
+		n.target.cancel(n.id)
 	case opEmit:
 		n.target.emit(t, n.id)
+	case opSort:
+		x.sort(t, n)
 	case opSeq:
 		for _, kid := range n.kids {
 			value = mix(value, x.run(t, kid))
@@ -105,6 +111,11 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 		return x.run(nil, n.body) //filchvet:ignore nil inside a task is legal, and under test
 	case opEnter:
 		return x.enter(t, n)
+	case opRun:
+		defer x.seal(true, n.body)
+		forkjoin.RunFunc(func(t *forkjoin.Task) { value = x.run(t, n.body) }, forkjoin.On(x.pool), forkjoin.Limit(n.size))
+	case opSearch:
+		return x.search(t, n)
 	case opGather:
 		defer x.seal(true, n.body)
 		n.gathered = parfor.Gather(t, nil, func(a, b []int) []int { return append(a, b...) },
@@ -136,8 +147,11 @@ func (x *execution) perform(t *forkjoin.Task, n *node) (value uint64) {
 	case opGroup:
 		return x.group(t, n)
 	case opAdd:
-		n.target.group.Spawn(t, func(t *forkjoin.Task) error { return x.runErr(t, n.member) })
-	case opFor, opForErr, opMapErr, opForTask:
+		n.target.group.Spawn(t, func(t *forkjoin.Task) error {
+			defer x.occupy(n.target)()
+			return x.runErr(t, n.member)
+		})
+	case opFor, opRange, opFind, opForErr, opMapErr, opForTask, opWorker, opGraph:
 		return x.loop(t, n)
 	case opStream, opMapSeq:
 		return x.stream(t, n)
@@ -190,6 +204,10 @@ func fib(t *forkjoin.Task, n int) uint64 {
 // fine leaves thieves some work and forks quickly, so that the body's forks
 // may run in place.
 func (x *execution) fine(t *forkjoin.Task, n *node) uint64 {
+	if t == nil {
+		x.shortLoops(n)
+		return x.run(t, n.body)
+	}
 	spare := make([]forkjoin.Future[int, uint64], n.stock)
 	for i := range spare {
 		spare[i] = forkjoin.Spawn(t, fib, 1)
@@ -208,10 +226,28 @@ func (x *execution) fine(t *forkjoin.Task, n *node) uint64 {
 func (x *execution) enter(t *forkjoin.Task, n *node) uint64 {
 	ctx, cancel := context.WithCancel(context.WithValue(t.Context(), enterKey{}, n))
 	defer cancel()
-	n.cancel = cancel
+	n.cancel = func(int) { cancel() }
 	defer x.seal(true, n.body)
 	n.err = forkjoin.RunContext(ctx, func(t *forkjoin.Task) error { return x.runErr(t, n.body) },
 		forkjoin.On(x.pool), forkjoin.Limit(n.size))
+	return n.body.value
+}
+
+func (x *execution) search(t *forkjoin.Task, n *node) uint64 {
+	defer x.seal(true, n.body)
+	finds := 0
+	n.match, n.ok, n.err = forkjoin.Search(t, func(t *forkjoin.Task, found func(int)) error {
+		n.cancel = func(id int) {
+			found(id)
+			n.finds.add(1)
+		}
+		err := x.runErr(t, n.body)
+		finds = n.finds.add(0)
+		return err
+	})
+	if finds > 0 && !n.ok && !errors.Is(n.err, context.Canceled) {
+		x.fault("%v lost what was found, and returned %v", n, n.err)
+	}
 	return n.body.value
 }
 
@@ -286,37 +322,4 @@ func (x *execution) sync(f forkjoin.Future[*node, uint64], kid *node) uint64 {
 	value := f.Sync()
 	returned = true
 	return value
-}
-
-// produce adds a task to the group n from outside it, where a limit holds it back.
-func (x *execution) produce(t *forkjoin.Task, n *node, task func(*forkjoin.Task) error) {
-	n.group.Spawn(t, func(t *forkjoin.Task) error {
-		defer n.unfinished.add(-1)
-		defer x.occupy(n)()
-		return task(t)
-	})
-	// Tasks that are skipped never count down, but then there is an error.
-	if count := n.unfinished.add(1); n.limit > 0 && count > n.limit && n.group.Err() == nil {
-		x.fault("%v has %d unfinished, past its limit", n, count)
-	}
-}
-
-func (x *execution) group(t *forkjoin.Task, n *node) uint64 {
-	n.group.SetLimit(n.limit)
-	for range n.stock {
-		x.produce(t, n, func(*forkjoin.Task) error { return nil })
-	}
-	forEachKid(t, n, func(i int) {
-		x.produce(t, n, func(t *forkjoin.Task) error { return x.runErr(t, n.kids[i]) })
-	})
-	value := x.run(t, n.body)
-	if n.early = n.group.Err(); n.leave {
-		return value
-	}
-	defer x.seal(true, n.kids...)
-	defer x.seal(true, n.added...)
-	if n.err = n.group.Sync(t); n.group.Err() != nil {
-		x.fault("%v has the error %v after Sync", n, n.group.Err())
-	}
-	return mix(value, valuesOf(n.kids))
 }

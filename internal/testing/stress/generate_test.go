@@ -1,6 +1,7 @@
 package stress_test
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -30,30 +31,32 @@ type place struct {
 	enter    *node
 	given    *node
 	gather   *node
+	below    *node // the opGather that only its forks may append to, as in a Do on the outer task
 }
 
 // child returns the place of one of n tasks forked at p.
 func (p place) child(n int) place {
-	p.task, p.budget = ownTask, p.budget/n
+	p.task, p.budget, p.gather, p.below = ownTask, p.budget/n, cmp.Or(p.gather, p.below), nil
 	return p
 }
 
 // lent returns the place of one of n functions that use p's task as the outer one.
 func (p place) lent(n int) place {
-	p.task, p.budget, p.gather = max(p.task, lentTask), p.budget/n, nil
+	p.task, p.budget, p.gather, p.below = max(p.task, lentTask), p.budget/n, nil, nil
 	return p
 }
 
 // outside returns the place of code at p that has left its computation.
 func (p place) outside(task taskKind) place {
-	p.task, p.groups, p.enter, p.gather = task, nil, nil, nil
+	p.task, p.groups, p.enter, p.gather, p.below = task, nil, nil, nil, nil
 	return p
 }
 
 type generator struct {
 	*rand.Rand
-	nodes int
-	long  bool // it may make the long runs of forks that open a gate
+	nodes  int
+	serial bool // a child runs at its fork
+	long   bool // it may make the long runs of forks that open a gate
 	// How likely a leaf is to panic, exit or cancel, and a task to return an error.
 	panics, exits, cancels, errors float64
 	// A program leans towards a few ops, so that they often meet each other.
@@ -61,9 +64,9 @@ type generator struct {
 }
 
 var innerOps = []op{
-	opSeq, opRecover, opBlock, opLock, opFine, opNil, opEnter, opGather,
+	opSeq, opRecover, opBlock, opLock, opFine, opNil, opEnter, opRun, opSearch, opGather,
 	opJoin, opJoinErr, opEach, opEachErr, opDo, opSpawn, opGroup, opAdd,
-	opFor, opForErr, opMapErr, opForTask, opStream, opMapSeq,
+	opFor, opRange, opFind, opForErr, opMapErr, opForTask, opWorker, opGraph, opStream, opMapSeq,
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
@@ -72,6 +75,7 @@ func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choic
 func generate(r *rand.Rand, mode runtime.Mode) *node {
 	g := &generator{
 		Rand:    r,
+		serial:  mode == runtime.ModeSerial,
 		long:    mode == runtime.ModeFast,
 		panics:  pick(r, 0, 0, 0.02, 0.15),
 		exits:   pick(r, 0, 0, 0, 0, 0, 0.03),
@@ -89,6 +93,10 @@ func generate(r *rand.Rand, mode runtime.Mode) *node {
 	if mode == runtime.ModeCheck { // where each fork walks the stack
 		budget = min(budget, 30)
 	}
+	if g.chance(0.2) { // ordinary code, most of whose loops need no computation
+		g.ops = append(g.ops, slices.Repeat([]op{opFine, opSeq, opFor, opRange, opForErr, opFind}, 12)...)
+		return g.fill(opFine, place{task: nilTask, budget: budget})
+	}
 	return g.fill(opEnter, place{task: nilTask, budget: budget})
 }
 
@@ -100,7 +108,6 @@ func (g *generator) node(p place) *node {
 	}
 	for {
 		switch o := pick(g.Rand, g.ops...); {
-		case o == opFine && p.task == nilTask:
 		case o == opAdd && len(p.groups) == 0:
 		case o == opLock && p.nextLock == lockCount:
 		default:
@@ -119,6 +126,8 @@ func (g *generator) leafOp(p place) op {
 		return opCancel
 	case p.gather != nil && g.chance(0.7):
 		return opEmit
+	case g.chance(0.01):
+		return opSort
 	case g.chance(0.15):
 		return opFib
 	}
@@ -149,6 +158,8 @@ func (g *generator) fill(o op, p place) *node {
 		}
 	case opFib:
 		n.size = 2 + g.IntN(12)
+	case opSort:
+		n.size = pick(g.Rand, 2, 30, 30, 300, 3000)
 	case opCancel:
 		n.target = pick(g.Rand, p.contexts...)
 	case opEmit:
@@ -175,15 +186,24 @@ func (g *generator) fill(o op, p place) *node {
 		p = p.outside(ownTask)
 		p.enter, p.contexts = n, append(slices.Clip(p.contexts), n)
 		n.body = g.node(p)
+	case opRun:
+		n.size, p.given = pick(g.Rand, 0, 0, 1, 2), nil
+		n.body = g.node(p.outside(ownTask))
+	case opSearch:
+		p = p.child(1)
+		p.contexts = append(slices.Clip(p.contexts), n)
+		n.body = g.node(p)
 	case opGather:
-		p.task, p.gather = ownTask, n
+		p.task, p.gather, p.below = ownTask, n, nil
 		n.body = g.node(p)
 	case opJoin, opJoinErr:
 		n.kids = g.nodesAt(2, p.child(2))
 	case opEach, opEachErr:
 		n.kids = g.nodesAt(width, p.child(width))
 	case opDo:
-		g.fillOwnOrOuter(n, width, p.child(width), p.lent(width))
+		own, outer := p.child(width), p.lent(width)
+		outer.below = own.gather
+		g.fillOwnOrOuter(n, width, own, outer)
 	case opSpawn:
 		g.fillSpawn(n, width, p)
 	case opGroup:
@@ -191,11 +211,11 @@ func (g *generator) fill(o op, p place) *node {
 	case opAdd:
 		i := g.IntN(len(p.groups))
 		n.target = p.groups[i]
-		p.task, p.groups, p.gather = ownTask, p.groups[:i+1], nil
+		p.task, p.groups, p.gather, p.below = ownTask, p.groups[:i+1], nil, nil
 		p.given = n.target.given
 		n.member = g.node(p)
 		n.target.added = append(n.target.added, n.member)
-	case opFor, opForErr, opMapErr, opForTask:
+	case opFor, opRange, opFind, opForErr, opMapErr, opForTask, opWorker, opGraph:
 		g.fillLoop(n, width, p)
 	case opStream, opMapSeq:
 		g.fillStream(n, width, p)
@@ -216,51 +236,6 @@ func (g *generator) fillOwnOrOuter(n *node, width int, own, outer place) {
 	}
 }
 
-func (g *generator) fillLoop(n *node, width int, p place) {
-	n.size = width * pick(g.Rand, 1, 1, 1, 7, 300/width+1, 5000/width+1)
-	n.grain, n.limit = pick(g.Rand, 0, 0, 0, 1, 5, 1000), pick(g.Rand, 0, 0, 0, 1, 2, 3, 20)
-	if n.op != opFor {
-		n.keepGoing, n.hasContext = g.chance(0.3), g.chance(0.3)
-		n.expired = n.hasContext && g.chance(0.1)
-	}
-	if n.hasContext {
-		p.contexts = append(slices.Clip(p.contexts), n)
-	}
-	if n.op != opForTask {
-		n.kids = g.nodesAt(width, p.lent(width))
-		return
-	}
-	own := p.child(width)
-	if n.target = p.gather; n.hasContext {
-		own.given = n
-	}
-	g.fillOwnOrOuter(n, width, own, p.lent(width))
-}
-
-func (g *generator) fillStream(n *node, width int, p place) {
-	n.size, n.limit = width*pick(g.Rand, 1, 1, 1, 7, 100/width+1), pick(g.Rand, 0, 0, 1, 2, 3, 20)
-	n.cut, n.at = pick(g.Rand, "", "", "", cutBreak), g.IntN(n.size)
-	if !p.safe && g.chance(g.panics) {
-		n.cut = cutPanic
-	}
-	lent := p.lent(width + 1)
-	if n.op == opMapSeq {
-		n.hasErrors, n.kids, n.body = g.chance(0.5), g.nodesAt(width, lent), g.node(lent)
-		return
-	}
-	n.hasErrors, n.unordered, n.chained = true, g.chance(0.4), g.chance(0.3)
-	if n.keepGoing, n.hasContext = g.chance(0.3), g.chance(0.3); g.chance(g.errors) {
-		n.cut = cutError
-	}
-	own := p.child(width + 1)
-	if own.gather = nil; n.hasContext {
-		lent.contexts = append(slices.Clip(p.contexts), n)
-		n.expired, own.given, own.contexts = g.chance(0.1), n, lent.contexts
-	}
-	g.fillOwnOrOuter(n, width, own, lent)
-	n.body = g.node(lent)
-}
-
 func (g *generator) fillSpawn(n *node, width int, p place) {
 	if n.order = g.Perm(width); g.chance(0.6) {
 		if slices.Sort(n.order); g.chance(0.5) {
@@ -268,7 +243,7 @@ func (g *generator) fillSpawn(n *node, width int, p place) {
 		}
 	}
 	kid := p.child(width + 1)
-	if p.task == nilTask {
+	if kid.gather = p.gather; p.task == nilTask {
 		// Each of these futures must be synced, so only the last Sync may fail.
 		n.kids = make([]*node, width)
 		for i, k := range n.order {
@@ -291,6 +266,9 @@ func (g *generator) fillGroup(n *node, width int, p place) {
 	n.via, n.leave = pick(g.Rand, "", "", "", "", "", opFor, opFor, opDo), p.task != nilTask && g.chance(0.2)
 	if n.limit = pick(g.Rand, 0, 0, 0, 1, 2, 5); g.long && g.chance(0.3) {
 		n.stock = pick(g.Rand, 16, 16, 17, 20, 100, 1100) // after which tasks share jobs, or run in place
+	}
+	if n.locks = n.limit > 1 && !g.serial && g.chance(0.3); n.limit > 0 && g.chance(0.3) {
+		n.chain = pick(g.Rand, 3, 30, 300)
 	}
 	kid := p.child(width + 1)
 	kid.safe = kid.safe || n.via == opDo // a Do in place would panic in the place of Sync

@@ -54,7 +54,7 @@ func (in *interpreter) item(f *frame, own *scope, kid *node) outcome {
 func (in *interpreter) loop(f *frame, n *node) outcome {
 	s := in.callScope(f, n)
 	var own *scope
-	if n.op == opForTask {
+	if n.givesTasks() {
 		own = &scope{outer: s}
 	}
 	var errs []error
@@ -78,8 +78,17 @@ func (in *interpreter) loop(f *frame, n *node) outcome {
 		own.cancelled = o.failed() || len(errs) > 0 && !n.keepGoing
 	}
 	in.expect(slices.Max(n.items) <= 1, n, "ran an item twice")
-	skipped := slices.Min(n.items) == 0
-	if n.op == opFor {
+	visited, skipped := 0, false
+	for i, visits := range n.items {
+		visited += int(visits)
+		skipped = skipped || visits == 0 && (n.op != opFind || i <= n.at) && (n.op != opGraph || n.ready(i))
+	}
+	if !o.failed() {
+		in.expectReports(n, visited, visited)
+		in.expectCuts(n)
+		in.expect(n.op != opFind || n.ok && n.match == n.at || !n.ok && n.at >= n.size, n, "found %d, %t", n.match, n.ok)
+	}
+	if !n.mayFail() {
 		in.expect(!skipped || o.failed(), n, "skipped an item")
 		return o
 	}
@@ -96,6 +105,29 @@ func (in *interpreter) loop(f *frame, n *node) outcome {
 		in.expectResults(n)
 	}
 	return o
+}
+
+// expectReports checks the Progress of a call that has returned, with from least to most items done.
+func (in *interpreter) expectReports(n *node, least, most int) {
+	if n.progress {
+		last := len(n.reports) - 1
+		in.expect(last >= 0 && slices.IsSorted(n.reports) && least <= n.reports[last] && n.reports[last] <= most,
+			n, "reported %v, with %d to %d done", n.reports, least, most)
+	}
+}
+
+// expectCuts checks the pieces of a Range that has returned.
+func (in *interpreter) expectCuts(n *node) {
+	pieces, align := 0, max(n.align, 1)
+	for i, begins := range n.cuts {
+		if begins {
+			pieces++
+			in.expect(i%align == 0, n, "was cut at %d", i)
+		}
+	}
+	if n.op == opRange && n.pieces > 0 {
+		in.expect(pieces == min(n.pieces, (n.size+align-1)/align), n, "was cut into %d pieces", pieces)
+	}
 }
 
 // expectAllErrors is expectError for a loop that keeps going.

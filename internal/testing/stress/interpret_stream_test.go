@@ -58,6 +58,9 @@ func (in *interpreter) stream(f *frame, n *node) (o outcome) {
 	for _, p := range panics {
 		o.panics = append(o.panics, p...)
 	}
+	if !o.failed() {
+		in.expectReports(n, r.delivered-1, len(n.yields)) // the error that ends a source is no item
+	}
 	in.expect(o.failed() || early || r.cancelled || r.delivered == n.size, n, "ended after %d elements for no reason", r.delivered)
 	return o
 }

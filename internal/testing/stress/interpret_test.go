@@ -122,6 +122,10 @@ func (in *interpreter) perform(f *frame, n *node) (o outcome) {
 		return in.eval(nil, n.body)
 	case opEnter:
 		return in.enter(f, n)
+	case opRun:
+		return in.task(nil, n.body).left(true)
+	case opSearch:
+		return in.search(f, n)
 	case opGather:
 		o = in.task(f.context(), n.body).left(f == nil)
 		in.expect(o.failed() || slices.Equal(n.gathered, in.emitted[n]), n, "gathered %v, want %v", n.gathered, in.emitted[n])
@@ -147,7 +151,7 @@ func (in *interpreter) perform(f *frame, n *node) (o outcome) {
 		return in.group(f, n)
 	case opAdd:
 		in.member(in.scopes[n.target], n.member)
-	case opFor, opForErr, opMapErr, opForTask:
+	case opFor, opRange, opFind, opForErr, opMapErr, opForTask, opWorker, opGraph:
 		return in.loop(f, n)
 	case opStream, opMapSeq:
 		return in.stream(f, n)
@@ -199,6 +203,29 @@ func (in *interpreter) enter(f *frame, n *node) outcome {
 		in.expect(errors.Is(n.err, n.body), n, "returned %v, want %v", n.err, n.body)
 	default:
 		in.expectError(n, s, nil, o.skipped != nil || s.cancelled)
+	}
+	o.skipped = nil
+	return o
+}
+
+func (in *interpreter) search(f *frame, n *node) outcome {
+	s := &scope{outer: f.context()}
+	in.scopes[n] = s
+	in.expectNoneRan(n, n.body)
+	o := in.task(s, n.body).left(f == nil)
+	var errs []error
+	if n.body.errs && n.body.returned {
+		errs = append(errs, n.body)
+	}
+	s.cancelled = s.cancelled || o.failed() || errs != nil
+	if n.ok {
+		genuine := false
+		n.walk(func(by *node) {
+			genuine = genuine || by.id == n.match && by.op == opCancel && by.target == n && by.runs > 0
+		})
+		in.expect(genuine && n.err == nil, n, "found %d, with the error %v", n.match, n.err)
+	} else if !o.failed() {
+		in.expectError(n, s.outer, errs, o.skipped != nil)
 	}
 	o.skipped = nil
 	return o

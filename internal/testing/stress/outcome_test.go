@@ -20,9 +20,10 @@ func (p thrown) String() string { return fmt.Sprintf("%v (wrapped: %t)", p.origi
 func describePanic(value any) any {
 	err, wrapped := value.(*forkjoin.PanicError)
 	if wrapped {
-		// On nil, the panic of a source reaches the consumer as a bare value.
+		// On nil, the panic of a source reaches the consumer as a bare value. So does any that leaves a coroutine.
 		origin, _ := err.Value.(*node)
-		if bare := origin != nil && origin.op == opStream && origin.onNil; !bare && !bytes.Contains(err.Stack, []byte("stress_test.throw(")) {
+		bare := origin != nil && origin.op == opStream && origin.onNil || bytes.Contains(err.Stack, []byte("iter.Pull2"))
+		if !bare && !bytes.Contains(err.Stack, []byte("stress_test.throw(")) {
 			return fmt.Sprint("a PanicError without the stack of throw: ", err)
 		}
 		value = err.Value

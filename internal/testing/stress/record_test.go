@@ -1,7 +1,6 @@
 package stress_test
 
 import (
-	"context"
 	goruntime "runtime"
 	"strings"
 	"sync/atomic"
@@ -31,14 +30,21 @@ type record struct {
 	recovered any    // of an opRecover
 	items     []byte // of a loop: the visits to each item
 	results   []int  // of an opMapErr
+	done      []bool // of an opGraph: the items that have succeeded
+	cuts      []bool // of an opRange: the items that begin a piece
+	match     int    // of an opFind, or the id that an opSearch has found
+	ok        bool
+	links     int   // of a group's chain, that have run
+	reports   []int // of Progress
 	gathered  []int
 	yields    []yielded // of a stream
 
 	// These are for limits, and hidden from the race detector.
 	active, unfinished counter
+	finds              counter // of an opSearch: the calls of found that have returned
 
 	group   forkjoin.Group
-	cancel  context.CancelFunc
+	cancel  func(id int)
 	reducer *parfor.Reducer[[]int]
 }
 

@@ -52,7 +52,7 @@ func TestStress(t *testing.T) {
 	}
 	t.Log(seen)
 	if *firstSeed == 1 && !*repeat {
-		for _, o := range append(innerOps, opPanic, opGoexit, opCancel, opEmit) {
+		for _, o := range append(innerOps, opPanic, opGoexit, opCancel, opEmit, opSort) {
 			assert.NotZero(t, seen[string(o)], "no %s ran", o)
 		}
 		// Short runs are also for emulators, where no fork may be quick enough.
@@ -150,6 +150,7 @@ func (x *execution) execute() {
 		x.run(nil, x.root)
 	}()
 	<-done
+	x.endSources()
 }
 
 // check returns the faults of an execution, and adds what ran to seen.
@@ -165,16 +166,24 @@ func (x *execution) check(seen map[string]int) []string {
 			seen[gateName(n.op, n.lent)]++
 		}
 	})
+	x.mu.Lock()
+	faults := slices.Clone(x.faults)
+	x.mu.Unlock()
 	if ran[opGoexit] == 0 {
-		return append(x.faults, interpret(x.root, x.panicked)...)
+		return append(faults, interpret(x.root, x.panicked)...)
 	}
 	// A Goexit also ends whichever task was waiting on its goroutine, so the
-	// record has no serial reading. Only an earlier panic can take its place,
-	// unless it was in an element that a stream did not get to.
-	_, known := describePanic(x.panicked).(thrown)
-	excused := ran[opPanic]+ran[opMapSeq] > 0 && ran[opRecover] > 0 || ran[opStream] > 0
-	if x.panicked != nil && !known || x.root.returned && !excused {
-		x.fault("after a Goexit, returned is %t and the panic is %v", x.root.returned, describePanic(x.panicked))
+	// record has no serial reading.
+	if _, known := describePanic(x.panicked).(thrown); x.panicked != nil && !known || x.root.returned && x.root.mustExit() {
+		faults = append(faults, fmt.Sprintf("after a Goexit, returned is %t and the panic is %v", x.root.returned, describePanic(x.panicked)))
 	}
-	return x.faults
+	return faults
+}
+
+// mustExit reports whether a Goexit has run in n, other than in an element that a Stream may have dropped.
+func (n *node) mustExit() bool {
+	if n.op == opStream {
+		return n.body.mustExit()
+	}
+	return n.op == opGoexit && n.runs > 0 || slices.ContainsFunc(n.children(), (*node).mustExit)
 }
