@@ -22,8 +22,8 @@ func For(t *forkjoin.Task, lo, hi int, body func(i int), opts ...Option) {
 // Pieces are sized by the time that they take, so they differ from run to run. A worker
 // starts with an item or a few. Its pieces then grow until each takes from microseconds
 // to a fraction of a millisecond, and shrink towards the end of the range. If body has a
-// set-up, such as making a buffer, they grow until that is a small part of each. Even a
-// short range may come in several pieces, and costly items come one by one.
+// set-up, such as making a buffer, they grow further, to spread its cost. Even a short
+// range may come in several pieces, and costly items come one by one.
 //
 // To fix the sizes, give [Grain] or [Pieces], and to cut only at multiples, [Align]. For
 // a set-up that is to run once for each worker, use [ForWorker].

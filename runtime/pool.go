@@ -12,8 +12,8 @@ import (
 	"github.com/filch/filch/internal/xsync"
 )
 
-// A Pool bounds the goroutines that help computations. The goroutine that
-// starts a computation always works on it, however busy the pool is.
+// A Pool bounds the goroutines that help computations. The goroutine that waits
+// for a computation, or one in its stead, works on it however busy the pool is.
 //
 // A Pool is made by [New], and is safe for concurrent use.
 type Pool sched.Pool

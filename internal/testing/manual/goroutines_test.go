@@ -22,9 +22,9 @@ const n, workers = 1000, 4
 // A tally counts the visits to each index.
 type tally [n]int
 
-func (c *tally) assertEach(t *testing.T, visits int) {
+func (c *tally) assertTwiceEach(t *testing.T) {
 	t.Helper()
-	assert.Equal(t, slices.Repeat([]int{visits}, n), c[:])
+	assert.Equal(t, slices.Repeat([]int{2}, n), c[:])
 }
 
 func TestStaticSplit(t *testing.T) {
@@ -42,10 +42,9 @@ func TestStaticSplit(t *testing.T) {
 		wg.Go(func() { blur(n*w/workers, n*(w+1)/workers) })
 	}
 	wg.Wait()
-	visits.assertEach(t, 1)
 
 	parfor.Range(nil, 0, n, blur)
-	visits.assertEach(t, 2)
+	visits.assertTwiceEach(t)
 }
 
 func TestSharedCounter(t *testing.T) {
@@ -66,7 +65,6 @@ func TestSharedCounter(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	visits.assertEach(t, 1)
 
 	err := parfor.ForWorker(nil, 0, n, func(_ *forkjoin.Task, items iter.Seq[int]) error {
 		scratch := newScratch()
@@ -76,7 +74,7 @@ func TestSharedCounter(t *testing.T) {
 		return nil
 	})
 	assert.NoError(t, err)
-	visits.assertEach(t, 2)
+	visits.assertTwiceEach(t)
 }
 
 func TestChannelOfIndices(t *testing.T) {
@@ -97,9 +95,9 @@ func TestChannelOfIndices(t *testing.T) {
 	}
 	close(indices)
 	wg.Wait()
-	assert.EqualError(t, errors.Join(errs...), "3 is bad\n700 is bad")
 
 	err := parfor.ForErr(nil, 0, n, check, parfor.KeepGoing())
+	assert.EqualError(t, errors.Join(errs...), "3 is bad\n700 is bad")
 	assert.EqualError(t, err, "3 is bad\n700 is bad")
 }
 
@@ -117,11 +115,11 @@ func TestSemaphore(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	assert.EqualError(t, errors.Join(errs...), "700 is bad")
 
 	err := parfor.ForTask(nil, 0, n, func(t *forkjoin.Task, i int) (err error) {
 		t.Block(func() { err = fetch(t.Context(), i) })
 		return err
 	}, parfor.Context(ctx), parfor.Limit(16))
+	assert.EqualError(t, errors.Join(errs...), "700 is bad")
 	assert.EqualError(t, err, "700 is bad")
 }

@@ -78,6 +78,17 @@ func TestAlignedBitmap(t *testing.T) {
 	assert.Equal(t, n/3, ones)
 }
 
+func TestGraph(t *testing.T) {
+	needs := map[string][]string{"release": {"test"}, "test": {"compile"}}
+	var steps []string
+	run := func(ctx context.Context, step string) error { steps = append(steps, step); return ctx.Err() }
+	err := parfor.Graph(nil, []string{"release"},
+		func(step string) []string { return needs[step] },
+		func(t *forkjoin.Task, step string) error { return run(t.Context(), step) })
+	require.NoError(t, err)
+	assert.Equal(t, []string{"compile", "test", "release"}, steps)
+}
+
 func TestPipeline(t *testing.T) {
 	paths := func(yield func(string, error) bool) { _ = yield("CAT", nil) && yield("DOG", nil) && yield("", errBad) }
 	load := func(_ *forkjoin.Task, path string) ([]byte, error) { return []byte(path), nil }
