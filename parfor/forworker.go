@@ -19,13 +19,18 @@ import (
 //
 // t is the call's own, and errors, panics, contexts and options work as in [ForTask].
 // [Limit] counts calls of body. With [KeepGoing], a call that has failed is followed by
-// another, and its error has the place of the last item that it took.
+// another, and its error has the place of the last item that it took. One that fails before
+// taking any stops the loop.
+//
+// Under [Gather], updates keep the order of the items. To that end, items ends early where it
+// would jump to another part of the range while the call has futures to sync, or is inside a
+// Gather of its own.
 func ForWorker(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, items iter.Seq[int]) error, opts ...Option) error {
 	s := settingsOf(opts, mayFail)
 	v := newVerdict(t, &s)
 	r := &loop.Range{Lo: lo, Hi: hi, Func: body, Stop: &v.stop, Failed: v.panicked}
 	r.Worker = func(t *sched.Task, items iter.Seq[int], w sched.Watch) {
-		last, done := lo, 0
+		last, done, took := lo, 0, false
 		cancelled := func() bool {
 			err := v.inner.Err()
 			if err != nil {
@@ -46,13 +51,15 @@ func ForWorker(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, items i
 					v.progress.Add(done)
 					w, done = w.Renewed(), 0
 				}
-				last = i
+				last, took = i, true
 				done++
 				return yield(i)
 			})
 		})
-		if err != nil {
+		if err != nil && took {
 			v.failed(w, last, err)
+		} else if err != nil {
+			v.end(w, err)
 		}
 	}
 	s.fill(r)

@@ -34,7 +34,7 @@ func Enter(p *sched.Pool, r *Range, leave func(*sched.Failure)) {
 	var n *sched.Notice
 	now, outside := xsync.NowOutsideBubble()
 	if outside {
-		n = p.Notice()
+		n = p.Notice(r.Limit)
 	}
 	if n == nil {
 		own := *r // keeps r off the heap
@@ -67,6 +67,7 @@ func (l *loop) conduct() {
 			if l.close() {
 				break
 			}
+			c.claims = 0 // a helper may have left while the round seemed over, so it announces again
 		}
 	}
 }
@@ -200,6 +201,7 @@ func (l *loop) Work(g *sched.Guest) {
 		}
 		l.depart()
 		if c.span.taken.Store(false); c.left {
+			l.Interrupt() // a team has to offer what it leaves
 			g.Signal()
 		}
 	}()

@@ -21,6 +21,7 @@ type cursor struct {
 	// still to do. All the chunks from first up to it have been this worker's.
 	first, lo, end uint32
 	at, until      int
+	behind         partial // the chunks before a jump, until their views have been handed in
 
 	// A cursor with no loop has just the one block.
 	loop   *loop
@@ -42,8 +43,10 @@ func (c *cursor) enter(l *loop, number int, now time.Duration) {
 
 func (c *cursor) hold(lo, end uint32) {
 	if lo != c.end {
-		c.deposit()
-		c.first = lo
+		c.behind, c.first = partial{lo: c.first, hi: c.end}, lo
+		if c.Worker == nil {
+			c.depositBehind()
+		}
 	}
 	c.lo, c.end, c.at, c.until = lo, end, c.index(lo), c.index(end)
 }
@@ -62,6 +65,9 @@ func (c *cursor) more() bool {
 		c.watch, c.due = c.watch.Renewed(), true // before the look at stopped, so that no stop is missed
 	}
 	if c.stopped() {
+		if c.loop != nil && c.loop.hasWork() {
+			c.loop.discard()
+		}
 		return false
 	}
 	if fired && c.at != c.until && c.Worker == nil && (c.loop != nil || c.team == nil) {
@@ -85,7 +91,7 @@ func (c *cursor) shorten() {
 // claim takes the next block, unless there is none or the worker has to leave.
 func (c *cursor) claim() bool {
 	l := c.loop
-	if c.claims++; c.claims > 1 && c.mustLeave() {
+	if c.claims++; c.claims > 1 && c.mustLeave() && (!l.FromFront || c.span.empty()) {
 		c.left = true
 		return false
 	}
@@ -134,6 +140,9 @@ func (c *cursor) mustLeave() (leave bool) {
 	} else {
 		if poll {
 			c.t.Poll()
+		}
+		if c.due && c.loop.hasWork() {
+			c.announce()
 		}
 		leave = c.Worker == nil && c.t.MustLeave(&c.team.join.Join)
 	}
@@ -188,10 +197,21 @@ func (c *cursor) runChunks() {
 	}
 }
 
-// deposit hands in the views of the chunks from first on.
+// deposit hands in the views of all the chunks that c has done.
 func (c *cursor) deposit() {
-	if c.team != nil && c.team.order != nil && c.first < c.end {
-		c.team.order.deposit(c.t, c.first, c.end)
-		c.first = c.end
+	c.depositBehind()
+	c.behind, c.first = partial{lo: c.first, hi: c.end}, c.end
+	c.depositBehind()
+}
+
+func (c *cursor) depositBehind() {
+	if behind := c.behind; c.jumped() {
+		c.behind = partial{}
+		c.team.order.deposit(c.t, behind.lo, behind.hi)
 	}
+}
+
+// jumped reports whether c's Task has views that do not lead up to the block in hand.
+func (c *cursor) jumped() bool {
+	return c.team != nil && c.team.order != nil && c.behind.lo < c.behind.hi
 }

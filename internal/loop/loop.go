@@ -72,9 +72,6 @@ func (l *loop) stopped() bool {
 // clear readies a loop that has no members for another Range, and lets go of this one.
 func (l *loop) clear(stopped bool) {
 	if l.Range = (Range{}); stopped {
-		l.front.Store(0)
-		for _, s := range l.allSpans() {
-			s.Store(0)
-		}
+		l.discard()
 	}
 }

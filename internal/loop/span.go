@@ -140,5 +140,14 @@ func (l *loop) find(k int) (lo, hi uint32) {
 	return lo, hi
 }
 
+// discard drops the unclaimed chunks of a loop that has stopped, so that nobody comes for them.
+func (l *loop) discard() {
+	l.front.Store(0)
+	for _, s := range l.allSpans() {
+		s.round.Store(l.round.Load())
+		s.Store(0)
+	}
+}
+
 // home returns the first chunk of a home.
 func (l *loop) home(k, homes int) uint32 { return uint32(uint64(l.chunks) * uint64(k) / uint64(homes)) }

@@ -103,6 +103,9 @@ func (l *loop) together(t *sched.Task, gathering bool, start func(*sched.Task, *
 		tm.loop, tm.name = nil, nil // a deque may keep a job long after it was stolen
 	}()
 	t.Together(&tm.join.Join, func(t *sched.Task) { start(t, tm) })
+	if !tm.join.Finished() {
+		t.Misused()
+	}
 }
 
 // inPlace runs the loop on the caller for as long as no thief wants work, and reports whether

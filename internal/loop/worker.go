@@ -22,12 +22,17 @@ func (c *cursor) serve() {
 
 // call calls the Worker once, and reports whether it took an item.
 func (c *cursor) call() (took bool) {
-	mark, over := c.t.Mark(), false
+	c.depositBehind()
+	mark, scope, over := c.t.Mark(), c.t.Scope(), false
 	c.Worker(c.t, func(yield func(int) bool) {
 		if over {
 			panic("parfor: the items of ForWorker were used after its body had returned")
 		}
-		for !c.holdsViews(mark) && c.more() {
+		for c.more() {
+			if c.jumped() && (c.t.Pending(mark) || c.t.Scope() != scope) {
+				return // children have some of the views, or a Gather of the call's own has put them aside
+			}
+			c.depositBehind()
 			for took = true; ; {
 				if c.at++; !yield(c.at - 1) {
 					return
@@ -42,10 +47,4 @@ func (c *cursor) call() (took bool) {
 		c.t.Settle(mark)
 	}
 	return took
-}
-
-// holdsViews reports whether the call has to end before the next block. That may lie elsewhere
-// in the range, while children that are still pending have the views of the items so far.
-func (c *cursor) holdsViews(mark uint64) bool {
-	return c.team.order != nil && c.at == c.until && c.t.Mark() != mark
 }

@@ -10,22 +10,18 @@ import (
 // so within fn, Block is a plain call.
 func (t *Task) Block(fn func()) {
 	c := t.comp
-	switch lent := t.Lent(); {
-	case c.runner != nil || !lent && t.blocked:
+	if t.Lent(); c.runner != nil {
 		fn()
 		return
-	case !lent:
-		t.blocked = true
-		defer func() { t.blocked = false }()
-	default: // many workers use t, and only their goroutines tell them apart
-		c.blockers.CompareAndSwap(nil, new(sync.Map))
-		blockers, me := c.blockers.Load(), goid.Current()
-		if _, nested := blockers.LoadOrStore(me, true); nested {
-			fn()
-			return
-		}
-		defer blockers.Delete(me)
 	}
+	// One goroutine may go through several tasks, and many may use one that is lent.
+	c.blockers.CompareAndSwap(nil, new(sync.Map))
+	blockers, me := c.blockers.Load(), goid.Current()
+	if _, nested := blockers.LoadOrStore(me, true); nested {
+		fn()
+		return
+	}
+	defer blockers.Delete(me)
 	t.Publish()
 	defer c.pool.set.Observer.Blocked()()
 	c.workers.Blocking(fn)

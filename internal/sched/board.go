@@ -93,6 +93,21 @@ func (c *computation) List() workers.Tag {
 	return c.notice.tag()
 }
 
+// Others implements workers.Lister.
+func (c *computation) Others() bool {
+	notices := c.pool.board.used()
+	for i := range notices {
+		n := &notices[i]
+		if other := n.computation.Load(); other != nil && other.workers.Listed() {
+			return true
+		}
+		if l := n.loop.Load(); l != nil && (*l).Wanted() {
+			return true
+		}
+	}
+	return false
+}
+
 // Hired implements workers.Client.
 func (b *board) Hired() { b.set.Hired() }
 
@@ -109,13 +124,17 @@ func (b *board) Interrupt() {
 }
 
 // Notice returns a place for a loop that needs no Task, or nil if that has to run in a
-// computation. The caller, who is in no synctest bubble, ends with Notice.Done.
-func (p *Pool) Notice() *Notice {
+// computation. So does one with a limit that its guests could fill, which would leave no seat
+// to offer when they go. The caller, who is in no synctest bubble, ends with Notice.Done.
+func (p *Pool) Notice(limit int) *Notice {
 	if p.set.NewRunner != nil || p.set.Observer.Tracing() {
 		return nil
 	}
 	if p.slots.Size() == 1 {
 		p.slots.Workers()
+	}
+	if limit > 1 && limit <= p.slots.Size() {
+		return nil
 	}
 	return p.board.take()
 }

@@ -15,9 +15,10 @@ import (
 type Guest struct {
 	thief
 	board  *board
-	labels workers.Tag // the call whose pprof labels it has, if any
-	at     int         // the notice where it looks first: the last that had work
-	loop   Loop        // the one that it has joined
+	labels workers.Tag   // the call whose pprof labels it has, if any
+	at     int           // the notice where it looks first: the last that had work
+	loop   Loop          // the one that it has joined
+	looked time.Duration // when its last look began
 	joined time.Duration
 	turn   grain.Turn
 	shy    grain.Shyness
@@ -49,7 +50,7 @@ func (b *board) Help(from workers.Tag) {
 			if g.unlabel(); !g.Pinned { // the user's code may have set labels too
 				g.turn.Poll()
 			}
-			if pause := g.shy.After(xsync.Now() - g.joined); pause > 0 && !g.Abstain(pause) {
+			if pause := g.shy.After(g.joined-g.looked, xsync.Now()-g.joined); pause > 0 && !g.Abstain(pause) {
 				return
 			}
 		}
@@ -63,11 +64,12 @@ func (g *Guest) unlabel() {
 
 // visit runs what Look has found.
 func (g *Guest) visit() {
+	if g.board.top.Load() > 1 {
+		g.Signal() // other callers may have stood back for g
+	}
 	if l := g.loop; l != nil {
 		g.loop = nil
-		if g.steals++; g.board.top.Load() > 1 {
-			g.Signal() // other callers may have stood back for g
-		}
+		g.steals++
 		l.Work(g)
 		return
 	}
@@ -83,6 +85,7 @@ func (g *Guest) visit() {
 // Look implements workers.Thief.
 func (g *Guest) Look() bool {
 	notices := g.board.used()
+	g.looked = xsync.Now()
 	for range notices {
 		if g.at >= len(notices) {
 			g.at = 0
@@ -98,8 +101,11 @@ func (g *Guest) Look() bool {
 func (g *Guest) lookAt(n *Notice) bool {
 	c := n.computation.Load()
 	if c == nil {
-		if l := n.loop.Load(); l != nil && (*l).Wanted() && (*l).Join() {
-			g.loop = *l
+		// One who is refused has for a moment made the loop look fuller to others, and so looks again.
+		for l := n.loop.Load(); g.loop == nil && l != nil && (*l).Wanted(); {
+			if (*l).Join() {
+				g.loop = *l
+			}
 		}
 		return g.loop != nil
 	}

@@ -16,15 +16,14 @@ type Task struct {
 	gate *grain.Gate // quick, or a closed one if the Task is lent or has a Set open
 	seq  uint64      // grows with everything that is published
 
-	comp    *computation
-	worker  *worker // nil once the task has ended
-	quick   *grain.Gate
-	scope   *scope.Scope
-	newest  *Join // the pending list: published children not yet synced
-	level   level
-	levels  uint64 // the greatest level.id so far
-	busy    uint32 // see enter
-	blocked bool   // see Block
+	comp   *computation
+	worker *worker // nil once the task has ended
+	quick  *grain.Gate
+	scope  *scope.Scope
+	newest *Join // the pending list: published children not yet synced
+	level  level
+	levels uint64 // the greatest level.id so far
+	busy   uint32 // see enter
 	// unobserved says that it is running, with no Runner and no Lane.
 	unobserved bool
 

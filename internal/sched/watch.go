@@ -27,6 +27,9 @@ func (w Watch) Interrupt() { w.interrupts.Add(1) }
 // Interrupt fires every Watch of t's computation.
 func (t *Task) Interrupt() { t.comp.interrupts.Add(1) }
 
+// Pending reports whether t has children since mark that have not been synced.
+func (t *Task) Pending(mark uint64) bool { return t.hasChildren(mark) }
+
 // Poll does what a worker otherwise does when it publishes, and takes turns
 // with other goroutines.
 func (t *Task) Poll() {
@@ -55,7 +58,7 @@ func (t *Task) MustLeave(j *Join) bool {
 // Await spins for a short while, and reports whether there is news. It keeps its slot, so it
 // is for a task that expects the news before a helper could start.
 func (t *Task) Await(news func() bool) bool {
-	const rounds = 64
+	const rounds = 20
 	var th thief
 	th.init(t.comp.pool, &t.comp.workers, t.entered().account)
 	return th.Await(rounds, t.comp.Interrupt, news)

@@ -82,8 +82,6 @@ type Machine interface {
 	YieldCPU()
 	// Pause spins for d.
 	Pause(d time.Duration)
-	// CPUs returns the number of processors.
-	CPUs() int
 	// MaxProcs returns the program's GOMAXPROCS.
 	MaxProcs() int
 	// Once returns what fn did when this run first called Once with that key.
@@ -118,14 +116,6 @@ func Exploring() bool {
 	s := controller()
 	_, timed := s.(Machine)
 	return s != nil && !timed
-}
-
-// CPUs returns the number of processors that the process may use.
-func CPUs() int {
-	if m, ok := controller().(Machine); ok {
-		return m.CPUs()
-	}
-	return runtime.NumCPU()
 }
 
 // MaxProcs returns GOMAXPROCS. Reading it takes the global lock of Go's scheduler.

@@ -39,9 +39,6 @@ func Exploring() bool { return false }
 
 func modelled() bool { return false }
 
-// CPUs returns the number of processors that the process may use.
-func CPUs() int { return runtime.NumCPU() }
-
 // MaxProcs returns GOMAXPROCS. Reading it takes the global lock of Go's scheduler.
 func MaxProcs() int { return runtime.GOMAXPROCS(0) }
 

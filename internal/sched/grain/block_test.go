@@ -72,11 +72,14 @@ func TestASiteRemembersItsLength(t *testing.T) {
 
 func TestShynessGrowsOnlyWhileVisitsDoNotPay(t *testing.T) {
 	var s Shyness
-	assert.Zero(t, s.After(worthAVisit/2), "one is forgiven")
+	const look = 100 * time.Nanosecond
+	assert.Negative(t, s.After(look, time.Second))
+	assert.Negative(t, s.After(look, look), "one is forgiven")
 	for range 100 {
-		s.After(worthAVisit / 2)
+		s.After(look, look)
 	}
-	assert.Equal(t, maxShyness, s.After(worthAVisit/2))
-	assert.Zero(t, s.After(worthAVisit))
-	assert.Zero(t, s.After(worthAVisit/2))
+	assert.Equal(t, maxShyness, s.After(look, look))
+	assert.Less(t, s.After(look, 2*worthLooks*look), maxShyness)
+	assert.Equal(t, maxShyness, s.After(4*look, 2*worthLooks*look), "the same visit, from a distant core")
+	assert.Negative(t, s.After(look, maxShyness))
 }

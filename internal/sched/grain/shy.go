@@ -2,17 +2,18 @@ package grain
 
 import "time"
 
-// Shyness keeps a waiting helper from slowing down a caller whose work is too small to share.
-// Even looking at that work costs the caller cache misses.
-type Shyness struct{ pause time.Duration }
+// A visit with no work in it takes about worthLooks times the look before it.
+const worthLooks = 10
 
-// After returns how long to look away after a visit that took elapsed.
-func (s *Shyness) After(elapsed time.Duration) time.Duration {
-	if elapsed >= worthAVisit || elapsed <= 0 { // a coarse clock gives 0
-		s.pause = 0
-		return 0
-	}
-	last := s.pause
-	s.pause = min(2*last+worthAVisit, maxShyness)
-	return last
+// Shyness keeps a waiting helper from slowing down a caller whose work is too small to share.
+// Even looking at that work costs the caller cache misses. What those cost depends on where
+// the two threads are, so the helper takes it from the time of its own look.
+type Shyness struct{ debt time.Duration }
+
+// After returns how long to look away after a look and the visit that followed.
+func (s *Shyness) After(look, visit time.Duration) time.Duration {
+	const interest = 4 // so that a few visits are enough to tell
+	loss := worthLooks*min(look, slowLook) - visit
+	s.debt = min(max(s.debt+interest*loss, -maxShyness), maxShyness)
+	return s.debt
 }

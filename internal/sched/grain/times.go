@@ -22,18 +22,18 @@ const SlowFork = 8 * time.Microsecond * xsync.Slowdown
 const (
 	// BetweenLooks is the pause between a waiting worker's looks, each of which may cost a
 	// busy worker a cache miss.
-	BetweenLooks = 40 * time.Nanosecond
+	BetweenLooks = 30 * time.Nanosecond
 	// Stay is how long a helper of the board waits for the next call. It is a few times what
 	// waking a thread costs, and work that comes less often than that is not waited for.
 	Stay = 100 * time.Microsecond
-	// A visit that takes less than worthAVisit is mostly cache misses, on both sides. After
-	// several, a helper looks away for up to maxShyness, which is still quicker than waking.
-	worthAVisit, maxShyness = time.Microsecond * xsync.Slowdown, 24 * time.Microsecond
-	// A yield to the kernel that takes more than OffCPU has let another thread run.
-	OffCPU = 5 * time.Microsecond * xsync.Slowdown
-	// Rest is how long a helper sleeps after that. It keeps a pool that falls idle meanwhile
-	// within its 2 ms.
-	Rest = time.Millisecond
+	// A helper whose visits do not pay looks away for up to maxShyness, which is still quicker
+	// than waking. A look that takes more than slowLook has met more than cache misses.
+	maxShyness, slowLook = 24 * time.Microsecond, time.Microsecond * xsync.Slowdown
+	// A yield to the kernel that takes more than OffCPU has met a busy thread, not an interrupt.
+	OffCPU = 200 * time.Microsecond
+	// Widen is how often a pool that has found its CPUs shared tries more helpers again. Each
+	// try may cost one of the kernel's time slices, which are a few milliseconds.
+	Widen = 16 * time.Millisecond
 	// Tick is how often slots are recalled for those who have none, which takes them up to
 	// three ticks of the 20 ms that are promised.
 	Tick = 4 * time.Millisecond

@@ -50,7 +50,6 @@ type Account struct {
 	blocked   int32 // workers in Block
 	slots     int32 // held besides the caller's own
 	owed      int32 // recalled slots that a helper is still using
-	outgoing  int32 // helpers whose slots it asks for again, to replace them
 	hasWaiter bool
 	// In a synctest bubble a computation has all the slots of its pool's size
 	// to itself. Nothing outside could wake a waiter that waited durably, and
@@ -115,6 +114,12 @@ func (a *Account) Unlock() {
 	a.pool.launch(lives)
 }
 
+// later has Unlock start a goroutine.
+func (a *Account) later(life func()) {
+	a.pool.goroutines.Add(1)
+	a.unstarted = append(a.unstarted, life)
+}
+
 // Width returns the most workers that the computation may use.
 func (a *Account) Width() int {
 	if a.limit > 0 {
@@ -125,34 +130,28 @@ func (a *Account) Width() int {
 
 // Resize lets the account see a change of GOMAXPROCS. Reading that takes a lock of Go's
 // scheduler, so no short computation or loop does.
-func (a *Account) Resize() {
-	if a.pool.fixed == 0 && a.pool.Workers() != int(a.cappedAt.Load()) && a.capped.Load() {
-		a.Lock()
-		defer a.Unlock()
-		a.updateCapped()
-	}
-}
+func (a *Account) Resize() { a.pool.Workers() }
 
 func (a *Account) updateCapped() {
 	if size := a.pool.size.Load(); a.cappedAt.Load() != size {
 		a.cappedAt.Store(size)
 	}
-	if capped := a.hasWaiter || a.listed.Load() || 1+int(a.slots-a.outgoing) >= a.Width(); a.capped.Load() != capped {
+	if capped := a.hasWaiter || a.listed.Load() || 1+int(a.slots) >= a.Width(); a.capped.Load() != capped {
 		a.capped.Store(capped)
 	}
 }
 
 // mayAcquire reports whether acquire could change anything.
 func (a *Account) mayAcquire() bool {
-	return a.spare.Load() > 0 || !a.capped.Load() && (!a.waiting.Load() || a.pool.hasSlot() || a.pool.mayQueue())
+	capped := a.capped.Load() && a.cappedAt.Load() == a.pool.size.Load()
+	return a.spare.Load() > 0 || !capped && (!a.waiting.Load() || a.pool.hasSlot() || a.pool.mayQueue())
 }
 
 // acquire reports whether a slot is spare, after asking the pool. If none is,
 // the account waits its turn, and then gets a helper. The account must be locked.
 func (a *Account) acquire(from Tag) bool {
 	if s := a.find(1, true); s != nil {
-		a.pool.goroutines.Add(1)
-		a.unstarted = append(a.unstarted, func() { a.accept(s, from) })
+		a.later(func() { a.accept(s, from) })
 	}
 	return a.spare.Load() > 0
 }
@@ -205,8 +204,7 @@ func (a *Account) trim() {
 // run. So a set that keeps its helpers busy takes on half as many again.
 func (a *Account) hire(from Tag) {
 	for n := 1 + a.slots/2; n > 0 && a.spare.Load() > 0; n-- {
-		a.pool.goroutines.Add(1)
-		a.unstarted = append(a.unstarted, func() { a.client.Help(from) })
+		a.later(func() { a.client.Help(from) })
 		if a.count(); n > 1 {
 			a.find(1, false)
 		}

@@ -14,6 +14,8 @@ import (
 type Lister interface {
 	// List puts it there, or returns 0. The account is locked.
 	List() Tag
+	// Others reports whether anything on the board may have work.
+	Others() bool
 }
 
 // unlisted is added to guests.count, after which that admits no more.
@@ -22,8 +24,9 @@ const unlisted = 1 << 30
 type guests struct {
 	tag        Tag // written before listed is set
 	count      xsync.Int32
-	adopted    int32       // and still there; guarded by the account's lock
-	handOverAt xsync.Int64 // the time for HandOver; 0 if there is none, and -1 after it
+	adopted    int32         // and still there; guarded by the account's lock
+	successors []xsync.Event // that wait to take over from those; guarded likewise
+	handOverAt xsync.Int64   // the time for HandOver; 0 if there is none, and -1 after it
 }
 
 // list is part of start.
@@ -74,10 +77,14 @@ func (guest *Searcher) Depart(s *Set) (adopted bool) {
 	s.Lock()
 	defer s.Unlock()
 	s.guests.adopted--
-	s.outgoing = min(s.outgoing, s.guests.adopted)
 	guest.Set, guest.left = s, true
-	s.dismiss()
-	s.updateCapped()
+	if next := s.guests.successors; len(next) > 0 {
+		s.guests.successors = next[1:]
+		s.client.Hired()
+		next[0].Set()
+	} else {
+		s.dismiss()
+	}
 	return true
 }
 
@@ -89,8 +96,8 @@ func (s *Set) Unlist() {
 }
 
 // HandOver is called now and then by the goroutine that entered the computation. Guests
-// carry no pprof labels, so once they would show in a profile, it starts a waiter for their
-// slots, and they leave.
+// carry no pprof labels, so once they would show in a profile, it starts a successor for
+// each, and they leave.
 func (s *Set) HandOver() {
 	if at := s.guests.handOverAt.Load(); at > 0 && int64(xsync.Now()) > at {
 		s.adopt(true)
@@ -109,14 +116,19 @@ func (s *Set) adopt(replace bool) {
 		board.transfer(&s.Account, s.guests.adopted)
 		board.Unlock()
 	}
-	if replace {
-		s.outgoing = s.guests.adopted
+	for replace && len(s.guests.successors) < int(s.guests.adopted) {
+		turn := xsync.NewEvent()
+		s.guests.successors = append(s.guests.successors, turn)
+		s.Account.later(func() { turn.Wait(); s.client.Help(0) })
 	}
 	s.pool.Workers()
 	s.updateCapped()
 	s.Unlock()
 	s.lookAgain()
-	board.lookAgain()
+	// The board would have its slots recalled for any call at all, so this is W1 and W2.
+	if board.wanted.Store(false); s.Lister.Others() {
+		board.signal(0)
+	}
 }
 
 // transfer moves n running helpers to another account, with the slots that have not been
@@ -126,6 +138,7 @@ func (a *Account) transfer(to *Account, n int32) {
 		a.pool.mu.Lock()
 		a.pool.hold(to, int(slots))
 		a.pool.hold(a, -int(slots))
+		a.pool.keepTime() // for those who wait, there is a new holder to recall from
 		a.pool.mu.Unlock()
 		to.addSlots(slots)
 		a.addSlots(-slots)

@@ -1,6 +1,7 @@
 package workers
 
 import (
+	"math"
 	"time"
 
 	"github.com/filch/filch/internal/sched/grain"
@@ -22,13 +23,15 @@ const (
 )
 
 const (
-	looksPerRound = 4
+	looksPerRound = 10
 	// Every hungryRounds, a worker asks for the work that others are hiding.
-	hungryRounds = 12
-	// osYieldEvery is how often YieldAuto also yields to the kernel, which takes longer
-	// than a round.
-	osYieldEvery = 16
+	hungryRounds = 4
+	// YieldAuto yields to Go at least once in goYieldEvery rounds for each worker.
+	goYieldEvery = 4
 )
+
+// unbounded is Pool.room on a machine that is not shared.
+const unbounded = math.MaxInt32
 
 // A pace counts a Searcher's rounds, through all its searches.
 type pace struct{ rounds int }
@@ -46,16 +49,15 @@ func (s *Searcher) watch(look func() bool) bool {
 
 // yield ends a failed round, and reports whether the kernel had another thread for the CPU.
 //
-// A yield to Go takes its scheduler's global lock, so the more workers there are, the more
-// seldom YieldAuto makes one. It always does if a worker is waiting for a thread or a CPU.
+// A yield to Go takes its scheduler's global lock, and wakes a thread if a P is idle. So YieldAuto
+// yields to the kernel instead, ever more often, and the more so the more workers there are. It
+// always yields to Go if a worker is waiting for a P.
 func (s *Searcher) yield() (shared bool) {
 	toGo, toOS := s.Yield == YieldGo, s.Yield == YieldOS
 	if s.rounds++; s.Yield == YieldAuto {
-		size := s.Set.pool.Size()
-		tooMany := size > xsync.CPUs()
 		// A goroutine locked to its thread yields to Go by putting the thread to sleep.
-		toGo = !s.Pinned && (tooMany || s.rounds%max(1, size-1) == 0 || s.Set.waking.Load() > 0)
-		toOS = s.Pinned || tooMany || s.rounds%osYieldEvery == 0
+		toGo = !s.Pinned && (s.rounds&(s.rounds-1) == 0 || s.rounds%(goYieldEvery*s.Set.pool.Size()) == 0 || s.Set.waking.Load() > 0)
+		toOS = !toGo
 	}
 	if toGo {
 		xsync.Yield()
@@ -71,48 +73,48 @@ func (s *Searcher) yield() (shared bool) {
 	return shared
 }
 
-// A rest is a searching helper that is asleep, because it only kept other threads from a CPU.
-// It still counts as searching, so nobody hires another.
-type rest struct {
-	over  xsync.Event
-	timer xsync.Timer
+// shed follows a yield that has shown a helper's CPU to be shared. A worker that waits for a CPU
+// hides its work from the others, so the set gives up a slot, and the pool does without it for a while.
+func (s *Set) shed() {
+	s.Lock()
+	defer s.Unlock()
+	if s.slots > 0 && s.pool.narrow() {
+		s.giveBack()
+	}
 }
 
-// rest sleeps for grain.Rest, or until a worker frees its CPU. It reports false at once if
-// there is another searcher to leave the work to.
-func (s *Searcher) rest() bool {
-	set := s.Set
-	if set.Lock(); set.resting != nil || set.Ended() {
-		set.Unlock()
-		return false
+// narrow leaves room for one slot fewer than are taken, unless that would be none.
+func (p *Pool) narrow() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	room := p.taken.Load() - 1
+	if room > 0 {
+		p.room.Store(min(room, p.room.Load()))
+		p.widenAt = xsync.Now() + grain.Widen
 	}
-	r := &rest{over: xsync.NewEvent()}
-	r.timer.Func = func() {
-		set.Lock()
-		defer set.Unlock()
-		if set.resting == r {
-			set.rouse()
+	return room > 0
+}
+
+// widen makes room for twice as many for each grain.Widen that has passed, and reports
+// whether the pool is still narrowed. It must be locked.
+func (p *Pool) widen() bool {
+	for room := p.room.Load(); room != unbounded; room = p.room.Load() {
+		if xsync.Now() < p.widenAt {
+			return true
 		}
+		if room *= 2; room >= p.size.Load()-1 {
+			room = unbounded
+		}
+		p.room.Store(room)
+		p.widenAt += grain.Widen
 	}
-	set.resting = r
-	r.timer.Start(grain.Rest)
-	set.Unlock()
-	r.over.Wait()
-	return true
-}
-
-// rouse ends the rest, if there is one. The account must be locked.
-func (s *Set) rouse() {
-	if r := s.resting; r != nil {
-		s.resting = nil
-		r.timer.Stop()
-		r.over.Set()
-	}
+	return false
 }
 
 // Abstain has a helper look at nothing for about d. It reports false at once if it should
 // rather Retire, because another is searching.
 func (s *Searcher) Abstain(d time.Duration) bool {
+	s.Set.HeedRecall()
 	if s.setWorking(false); s.Set.searching.Load() > 1 {
 		return false
 	}

@@ -3,6 +3,7 @@ package workers
 import (
 	"container/list"
 	_ "sync/atomic" // see package xsync
+	"time"
 
 	"golang.org/x/sys/cpu"
 
@@ -18,6 +19,7 @@ type Pool struct {
 	Board Set
 
 	size    xsync.Int32 // workers, the caller included, as last read
+	room    xsync.Int32 // the most slots to give out while CPUs are shared; written under mu
 	taken   xsync.Int32 // slots given out; written under mu
 	queued  xsync.Int32 // len(attended); written under mu
 	waiters xsync.Int32 // waiter goroutines, queued or leaving; raised under mu
@@ -35,11 +37,13 @@ type Pool struct {
 	holders  list.List  // of *Account that have a slot
 	timer    xsync.Timer
 	ticks    uint64
+	widenAt  time.Duration // when room next grows
 }
 
 // Init prepares a zero Pool for that many workers, or if 0 for GOMAXPROCS.
 func (p *Pool) Init(workers int, board Client) {
 	p.fixed, p.timer.Func = workers, p.tick
+	p.room.Store(unbounded)
 	p.shards = make([]shard, p.Workers())
 	p.Board.pool, p.Board.client, p.Board.started = p, board, true
 }

@@ -59,8 +59,8 @@ func (s *Searcher) Search(th Thief) bool {
 			th.Parking()
 			return false
 		}
-		if s.yield() && !s.rest() {
-			return false
+		if s.yield() {
+			set.shed()
 		}
 	}
 	return false
@@ -78,7 +78,7 @@ func (s *Searcher) tired(round int) bool {
 		s.began = now
 	}
 	others := p.queued.Load() > 1 || p.queued.Load() > 0 && !set.waiting.Load()
-	return !set.expectant.Load() || now-s.began >= grain.Stay || others || p.closing.Load()
+	return !set.expectant.Load() || now-s.began >= grain.Stay || others
 }
 
 func (s *Searcher) setWorking(working bool) {

@@ -26,7 +26,6 @@ type Set struct {
 	started  bool          // it has been signalled
 	since    time.Duration // when that was; for the board, when a helper last ran out of work
 	sleepers []*sleeper
-	resting  *rest
 
 	calls     xsync.Int32 // 1 while somebody recruits; more if it must then try again
 	expectant xsync.Bool  // of the board: work has lately come within grain.Stay of the last
@@ -97,7 +96,7 @@ func (s *Set) recruit(from Tag) {
 func (s *Set) fill(from Tag) {
 	s.Lock()
 	listed := !s.Ended() && !s.started && s.start()
-	if s.isBoard() && s.helpers.Load() == 0 {
+	if s.updateCapped(); s.isBoard() && s.helpers.Load() == 0 {
 		s.expectant.Store(xsync.Now()-s.since < grain.Stay)
 	}
 	if !s.Ended() && s.vacant() && s.acquire(from) {
@@ -114,7 +113,6 @@ func (s *Set) start() (listed bool) {
 	if listed = s.list(); !listed {
 		s.pool.Workers()
 	}
-	s.updateCapped()
 	return listed
 }
 
@@ -128,7 +126,7 @@ func (s *Set) Disband() time.Duration {
 	defer s.Unlock()
 	s.end()
 	s.listed.Store(false)
-	if s.rouse(); !s.started || s.bubbled {
+	if !s.started || s.bubbled {
 		return 0
 	}
 	return xsync.Now() - s.since
@@ -149,7 +147,6 @@ func (s *Set) Blocking(fn func()) {
 		defer s.unblock()
 		s.lookAgain()
 		s.Lock()
-		s.rouse()
 		s.trim()
 		s.Unlock()
 	}
@@ -169,7 +166,6 @@ func (s *Set) sleep(l *Latch) {
 	me := &sleeper{l, xsync.NewEvent()}
 	s.sleepers = append(s.sleepers, me)
 	s.spare.Add(1)
-	s.rouse()
 	s.trim()
 	s.Unlock()
 	s.lookAgain()

@@ -62,6 +62,9 @@ func (p *Pool) Close() {
 			d.drained.Wait()
 		}
 	}
+	p.Board.Lock()
+	p.Board.end()
+	p.Board.Unlock()
 	// These are all on their way out. They could not set an event, since they
 	// need not be in the caller's synctest bubble.
 	for p.goroutines.Load() > 0 {

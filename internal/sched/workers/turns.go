@@ -27,7 +27,7 @@ type waiter struct {
 	granted bool // written before decided
 }
 
-func (p *Pool) hasSlot() bool { return p.taken.Load() < p.size.Load()-1 }
+func (p *Pool) hasSlot() bool { return p.taken.Load() < min(p.size.Load()-1, p.room.Load()) }
 
 func (p *Pool) mayQueue() bool {
 	most := max(1, p.size.Load()/2)
@@ -47,6 +47,7 @@ func (p *Pool) overdue() *Account {
 func (p *Pool) take(a *Account, wait bool) (taken bool, s *waiter) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.widen()
 	if first := p.overdue(); p.hasSlot() && (first == nil || first == a) {
 		p.hold(a, 1)
 		p.leaveQueue(a, false)
@@ -147,7 +148,7 @@ func (p *Pool) ensureTick() {
 }
 
 // tick gives free slots to the overdue, and recalls slots for the rest. It
-// starts the timer again only if it has done something. It also has the board give up
+// starts the timer again only if it has done something, or has room to make. It also has the board give up
 // its long work, which cannot answer a recall there.
 func (p *Pool) tick() {
 	var (
@@ -156,6 +157,7 @@ func (p *Pool) tick() {
 	)
 	p.mu.Lock()
 	p.timing.Store(false)
+	narrowed := p.widen()
 	if p.ticks++; p.size.Load() == 1 { // GOMAXPROCS has fallen, and nothing else would end its wait
 		p.leaveQueue(&p.Board.Account, false)
 	}
@@ -172,7 +174,7 @@ func (p *Pool) tick() {
 			recalled, a = append(recalled, a), p.richest()
 		}
 	}
-	if len(recalled) > 0 {
+	if len(recalled) > 0 || narrowed {
 		p.keepTime()
 	}
 	p.mu.Unlock()

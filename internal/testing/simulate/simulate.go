@@ -201,9 +201,6 @@ func (s *simulation) Step(op xsync.Op, obj xsync.Object) {
 // InThread implements [xsync.Scheduler].
 func (s *simulation) InThread() bool { return s.current != nil }
 
-// CPUs implements [xsync.Machine].
-func (s *simulation) CPUs() int { return s.Cores }
-
 // Pause implements [xsync.Machine].
 func (s *simulation) Pause(d time.Duration) { Work(float64(d)) }
 

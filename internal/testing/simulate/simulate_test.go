@@ -237,7 +237,7 @@ func TestKernelYieldGivesUpTheCore(t *testing.T) {
 
 func TestCodeSeesTheMachine(t *testing.T) {
 	_, err := Run(Machine{Cores: 100}, func() {
-		assert.Equal(t, 100, xsync.CPUs())
+		assert.Equal(t, 100, xsync.MaxProcs())
 		assert.False(t, xsync.Exploring())
 	})
 	assert.NoError(t, err)
