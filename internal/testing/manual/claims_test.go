@@ -65,7 +65,8 @@ func TestAStreamCannotReadAnIteratorOfALockedThread(t *testing.T) {
 		goruntime.LockOSThread()
 		seq, _ := pulled()
 		source := func(yield func(int, error) bool) { seq(func(x int) bool { return yield(x, nil) }) }
-		for range parfor.Stream(nil, source, func(_ *forkjoin.Task, x int) (int, error) { return x, nil }) {
+		for _, err := range parfor.Stream(nil, source, func(_ *forkjoin.Task, x int) (int, error) { return x, nil }) {
+			require.NoError(t, err)
 		}
 		return
 	}
