@@ -81,7 +81,7 @@ type checker struct {
 	bodies, earlier map[ast.Node]*body
 	changed         bool
 	runs            map[ast.Node][]run
-	marked          map[mark]bool
+	dependent       map[ast.Expr]bool // the tasks and nils that meet with dependsOn
 	findings        map[ast.Node]finding
 }
 
@@ -103,6 +103,7 @@ func analyze(pass *analysis.Pass) (any, error) {
 	c.findEffects()
 	c.exportSummaries()
 	if c.usesFilch {
+		c.findHiddenRuns()
 		c.check()
 		c.findIgnored()
 	}
@@ -114,7 +115,6 @@ func (c *checker) check() {
 		c.checkNil(at)
 		c.checkDropped(at)
 		c.checkOptions(at)
-		c.checkRelease(at)
 	}
 	for at := range c.root.Preorder(functions...) {
 		b := c.bodies[at.Node()]
@@ -126,10 +126,10 @@ func (c *checker) check() {
 			b.checkInStream(e)
 			b.checkLock(e)
 			b.checkWait(e)
+			b.checkRelease(e)
 		}
 		b.checkSyncs()
 		b.checkGroups()
-		b.checkSharedWrites()
 	}
 	c.checkGroupFields()
 }

@@ -13,3 +13,8 @@ import (
 func TestReportsAndFixes(t *testing.T) {
 	analysistest.RunWithSuggestedFixes(t, analysistest.TestData(), analyzer.Analyzer, "cases/...")
 }
+
+// These programs were written from the manual, without sight of the analyser.
+func TestProgramsWrittenBlind(t *testing.T) {
+	analysistest.Run(t, analysistest.TestData(), analyzer.Analyzer, "blind/...")
+}

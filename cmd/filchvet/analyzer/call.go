@@ -11,13 +11,14 @@ import (
 
 // An invocation says how a function comes to be run by the one in hand.
 type invocation struct {
-	step  ast.Node
-	chain chain
-	call  *ast.CallExpr // if that calls it
-	data  []value       // what Filch passes to it after its task
-	later bool
-	maybe bool
-	depth int
+	step    ast.Node
+	chain   chain
+	call    *ast.CallExpr // if that calls it
+	data    []value       // what Filch passes to it after its task
+	later   bool
+	maybe   bool
+	guarded bool // as in an effect
+	depth   int
 }
 
 func (b *body) call(at inspector.Cursor) {
@@ -33,6 +34,7 @@ func (b *body) call(at inspector.Cursor) {
 		}
 	}
 	f := b.callee(call)
+	b.noteHolding(call, f)
 	if isFilch(f) && b.declaredSignature(call) != nil {
 		b.filchCall(at, f, how.chain)
 		return
@@ -42,7 +44,7 @@ func (b *body) call(at inspector.Cursor) {
 		case b.isBuiltin(call, "close"):
 			b.note(signals, b.refOf(arg), arg)
 		case is[*types.Signature](t):
-			if slices.ContainsFunc(targets, func(t target) bool { return t.has(calls, i) }) {
+			if slices.ContainsFunc(targets, func(t target) bool { return t.runs(i) }) {
 				continue
 			}
 			r := role{kind: stored}
@@ -67,7 +69,7 @@ func (b *body) filchCall(at inspector.Cursor, f *types.Func, outer chain) {
 			data = append(data, spread(call, arg))
 		}
 	}
-	complete, depends := true, canFail(f) || !b.endsHere(at)
+	complete, depends := true, canFail(f) || is[*types.Signature](b.info.TypeOf(call)) || !b.endsHere(at)
 	for i, arg := range call.Args {
 		r, ok := b.filchRole(call, f, i)
 		if !ok && !is[*types.Signature](b.info.TypeOf(arg)) {
@@ -92,7 +94,7 @@ func (b *body) filchCall(at inspector.Cursor, f *types.Func, outer chain) {
 			b.note(dependsOn, b.refOf(arg), arg)
 		}
 	}
-	if task := b.taskArgument(call); task != nil && (depends || f.Signature().Recv() != nil) {
+	if task := b.taskArgument(call); task != nil && (depends || shortName(f) == "Group.Spawn") {
 		b.note(dependsOn, b.refOf(task), task)
 	}
 }
@@ -120,7 +122,7 @@ func (b *body) run(v value, how invocation) []target {
 			args = arguments{t.sig.Params().At(1): how.data}
 		}
 		if t.node != nil && t.maker == nil && !how.later {
-			b.runs[t.node] = append(b.runs[t.node], run{b.function, how.step, how.chain})
+			b.runs[t.node] = append(b.runs[t.node], run{b.function, how.step, how.chain, how.depth > 0})
 		}
 		for _, e := range t.effects {
 			if t.maker == nil && (e.kind == returns || e.later) {
@@ -137,6 +139,15 @@ func (b *body) run(v value, how invocation) []target {
 // terms of the function in hand.
 func (b *body) inherit(e effect, t target, args arguments, function ast.Expr, how invocation) {
 	e.step, e.later, e.maybe = how.step, how.later, e.maybe || how.maybe
+	if e.kind == accumulates && how.guarded {
+		return
+	}
+	if e.kind == uses && how.depth > 0 { // the wrapper may recover
+		wrapped := e
+		wrapped.kind = dependsOn
+		b.inherit(wrapped, t, args, function, how)
+	}
+	e.guarded = e.kind == calls && (e.guarded || how.guarded)
 	for i := range e.chain {
 		r := &e.chain[i]
 		r.on, _ = b.bindOne(t, args, r.on)
@@ -148,8 +159,13 @@ func (b *body) inherit(e effect, t target, args arguments, function ast.Expr, ho
 		e.closure = function
 	}
 	var task ast.Expr
-	e.on, task = b.bindOne(t, args, e.on)
+	if e.on, task = b.bindOne(t, args, e.on); task == nil && how.call != nil && t.name != "" {
+		task = b.taskArgument(how.call)
+	}
 	values, isParameter := b.bind(t, args, e.ref)
+	if e.kind == accumulates && isParameter && how.data != nil && e.ref.root != t.sig.Recv() {
+		return // each call has an argument of its own
+	}
 	if !isParameter {
 		if e.kind == updates && task != nil {
 			e.at, e.closure = task, nil
@@ -158,7 +174,7 @@ func (b *body) inherit(e effect, t target, args arguments, function ast.Expr, ho
 	}
 	for _, v := range values {
 		if e.kind == calls {
-			b.run(v, invocation{step: how.step, chain: e.chain.then(how.chain), later: how.later, maybe: true, depth: how.depth + 2})
+			b.run(v, invocation{step: how.step, chain: e.chain.then(how.chain), later: how.later, maybe: true, guarded: e.guarded, depth: how.depth + 2})
 			continue
 		}
 		if e.closure != nil {
@@ -180,9 +196,12 @@ func (b *body) cross(e effect, t target, roles chain) {
 		}
 		switch {
 		case e.kind == sets, e.kind == dependsOn, e.kind == handsOn:
-		case e.kind == calls && r.kind != stored:
+		case e.kind == calls:
 			e.chain = e.chain.then(chain{r})
 		case r.kind != stored && !b.allows(r, e, t):
+			if e.kind == uses { // which is no mistake for a caller that passes nil
+				b.add(effect{kind: dependsOn, ref: e.ref, site: site{step: e.step}})
+			}
 			return
 		case r.kind == stored || r.kind == goroutine:
 			switch e.kind {

@@ -24,6 +24,7 @@ func (b *body) visit(at inspector.Cursor) bool {
 		b.call(at)
 	case *ast.SendStmt:
 		b.note(sets, b.refOf(n.Chan).then(element), n.Chan)
+		b.note(acquires, b.refOf(n.Chan), n.Chan)
 	case *ast.RangeStmt:
 		if is[*types.Signature](b.info.TypeOf(n.X)) {
 			b.run(value{expr: n.X}, invocation{step: n.X})
@@ -37,7 +38,13 @@ func (b *body) visit(at inspector.Cursor) bool {
 	case *ast.UnaryExpr:
 		if n.Op == token.ARROW {
 			b.mention(at)
+			if isDiscarded(at) {
+				b.note(releases, b.refOf(n.X), n.X)
+			}
 		}
+	}
+	if to := b.accumulator(at.Node()); to != nil {
+		b.note(accumulates, b.refOf(to), to)
 	}
 	return true
 }
@@ -49,12 +56,14 @@ func (b *body) mention(at inspector.Cursor) {
 		return
 	}
 	r := b.refOf(e)
-	if _, isSet := written(at); isSet && !(isAddressed(at) && is[*types.Struct](t)) {
+	if _, isSet := written(at); isSet && (!isAddressed(at) || !is[*types.Struct](t)) {
 		if id, _ := e.(*ast.Ident); b.info.Defs[id] == nil && !is[*types.Basic](t) {
 			b.note(sets, r, e)
 		}
 		if isAddressed(at) && isWaitedOn(t) {
 			b.note(handsOn, r, e)
+		} else if isNamed(t, "os", "File") {
+			b.note(acquires, r, e)
 		}
 		return
 	}
@@ -127,7 +136,7 @@ func (b *body) mentionFunction(at inspector.Cursor) {
 	case edge.CallExpr_Fun, edge.CallExpr_Args, edge.IndexExpr_X, edge.IndexListExpr_X, edge.RangeStmt_X, edge.ValueSpec_Names:
 		return
 	}
-	if v := b.varOf(destination(at)); !isCompared(at) && !b.isLocal(ref{root: v}) {
+	if v := b.varOf(destination(at)); !isCompared(at) && (!b.isLocal(ref{root: v}) || !is[*types.Signature](v.Type())) {
 		b.run(value{expr: e}, invocation{step: e, chain: chain{{kind: stored}}})
 	}
 }

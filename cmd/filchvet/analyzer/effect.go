@@ -17,6 +17,8 @@ type effect struct {
 	chain chain // for calls: how ref is run
 	later bool  // it is done by the function that this one returns
 	maybe bool  // it is under a condition in a function that this one runs
+	// guarded, for calls and accumulates: a lock or a test may keep other callers out.
+	guarded bool
 	site
 }
 
@@ -32,9 +34,10 @@ type site struct {
 type effectKind int
 
 const (
-	calls   effectKind = iota // a function
-	sets                      // anything
-	returns                   // a task, or a future or an iterator of it
+	calls       effectKind = iota // a function
+	sets                          // anything
+	accumulates                   // into a variable, a map or a generator, which it reads and writes
+	returns                       // a task, or a future or an iterator of it
 
 	uses      // a task
 	asks      // a task for its context or error
@@ -52,6 +55,8 @@ const (
 	sends      // on a channel
 	signals    // without waiting: closes a channel, or calls a WaitGroup's Done
 	receives   // from a channel, or waits for a WaitGroup
+	acquires   // a lock, a semaphore, a WaitGroup or a file
+	releases   // one of those
 	handsOn    // a group, channel or WaitGroup, to code that is not followed
 )
 
@@ -62,6 +67,7 @@ type body struct {
 	effects  []effect
 	seen     map[effect]bool
 	compared map[ref]bool
+	recovers bool
 	summary  []effect // those that its callers can see
 }
 
@@ -69,6 +75,7 @@ type body struct {
 type run struct {
 	caller, step ast.Node
 	chain        chain
+	wrapped      bool // step calls a function of the program, which runs this one
 }
 
 func (b *body) add(e effect) {
@@ -78,16 +85,13 @@ func (b *body) add(e effect) {
 	if e.ref == nilRef {
 		b.checkOnNil(e)
 	}
-	if e.kind == asks || e.kind == dependsOn {
-		b.marked[mark{e.kind, e.at}] = true
+	if e.kind == dependsOn {
+		b.dependent[e.at] = true
 	}
 	b.seen[e], b.effects = true, append(b.effects, e)
-}
-
-// A mark says that the task passed at some place meets with an effect.
-type mark struct {
-	kind effectKind
-	at   ast.Expr
+	if e.kind == uses && b.recovers { // a panic is wrapped only on nil
+		b.add(effect{kind: dependsOn, ref: e.ref, site: e.site})
+	}
 }
 
 // matching returns the effects of those kinds on r.
@@ -106,11 +110,38 @@ func (c *checker) findEffects() {
 	const maxRounds = 8
 	for round := 0; round == 0 || c.changed && round < maxRounds; round++ {
 		c.earlier, c.bodies, c.changed = c.bodies, map[ast.Node]*body{}, false
-		c.runs, c.marked, c.findings = map[ast.Node][]run{}, map[mark]bool{}, map[ast.Node]finding{}
+		c.runs, c.dependent, c.findings = map[ast.Node][]run{}, map[ast.Expr]bool{}, map[ast.Node]finding{}
 		for f := range c.root.Preorder(functions...) {
 			if _, declared := f.Node().(*ast.FuncDecl); declared || c.usesFilch {
 				c.summaryOf(f.Node())
 			}
+		}
+	}
+}
+
+// findHiddenRuns adds a run for each function that may be reached where no body shows it:
+// from another package, through an interface, or from a package's variable.
+func (c *checker) findHiddenRuns() {
+	hide := func(function ast.Node) {
+		c.runs[function] = append(c.runs[function], run{chain: chain{{kind: stored}}})
+	}
+	abstract := map[string]bool{}
+	for at := range c.root.Preorder((*ast.Ident)(nil), (*ast.FuncLit)(nil)) {
+		id, isName := at.Node().(*ast.Ident)
+		f, _ := c.info.ObjectOf(id).(*types.Func)
+		switch {
+		case f != nil && f.Signature().Recv() != nil && types.IsInterface(f.Signature().Recv().Type()):
+			abstract[f.Name()] = true
+		case isName && f == nil, functionAround(at.Parent()) != nil:
+		case !isName:
+			hide(at.Node())
+		case c.decls[f.Origin()] != nil:
+			hide(c.decls[f.Origin()])
+		}
+	}
+	for f, decl := range c.decls {
+		if f.Exported() || decl.Recv != nil && abstract[f.Name()] {
+			hide(decl)
 		}
 	}
 }
@@ -122,7 +153,7 @@ func (c *checker) summaryOf(function ast.Node) []effect {
 	if decl, ok := function.(*ast.FuncDecl); ok && (decl.Body == nil || !c.usesFilch && !takesFunction(c.signatureOf(decl))) {
 		return nil
 	}
-	b := &body{checker: c, function: function, seen: map[effect]bool{}, compared: map[ref]bool{}}
+	b := &body{checker: c, function: function, seen: map[effect]bool{}, compared: map[ref]bool{}, recovers: c.usesFilch && c.mayRecover(function)}
 	if earlier := c.earlier[function]; earlier != nil {
 		b.summary = earlier.summary // for the calls that lead back here
 	}
@@ -147,7 +178,13 @@ func (b *body) summarize() (summary []effect) {
 	seen := map[effect]bool{}
 	for _, e := range b.effects {
 		switch e.kind {
-		case sets, calls, dependsOn, handsOn:
+		case sets, dependsOn, handsOn:
+		case calls:
+			e.guarded = e.guarded || !slices.ContainsFunc(e.chain[:], func(r role) bool { return r.parallel }) && b.mayBeGuarded(e.step)
+		case accumulates:
+			if !b.isShared(e.ref, set) || b.mayBeGuarded(e.step) {
+				continue
+			}
 		default:
 			if slices.ContainsFunc(set, e.ref.within) {
 				continue

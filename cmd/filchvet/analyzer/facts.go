@@ -14,17 +14,18 @@ type summaryFact struct {
 func (*summaryFact) AFact() {}
 
 type effectFact struct {
-	Kind         effectKind
-	Ref, On      refFact
-	Chain        [len(chain{})]roleFact
-	Role         roleKind
-	Later, Maybe bool
+	Kind                  effectKind
+	Ref, On               refFact
+	Chain                 [len(chain{})]roleFact
+	Role                  roleKind
+	Later, Maybe, Guarded bool
 }
 
 type roleFact struct {
-	Kind   roleKind
-	By     string
-	On, In refFact
+	Kind     roleKind
+	By       string
+	On, In   refFact
+	Parallel bool
 }
 
 // A refFact is a ref that starts at a parameter, at the receiver (-1), or at nothing.
@@ -48,12 +49,12 @@ func (c *checker) exportSummaries() {
 		}
 		fact := summaryFact{Complete: c.usesFilch}
 		for _, e := range b.summary {
-			out := effectFact{Kind: e.kind, Ref: export(e.ref), On: export(e.on), Role: e.role.kind, Later: e.later, Maybe: e.maybe}
+			out := effectFact{Kind: e.kind, Ref: export(e.ref), On: export(e.on), Role: e.role.kind, Later: e.later, Maybe: e.maybe, Guarded: e.guarded}
 			for i, r := range e.chain {
 				if r.kind == goroutine {
 					r.by = shortName(f) // the go statement is of no help to a reader of another package
 				}
-				out.Chain[i] = roleFact{r.kind, r.by, export(r.on), export(r.in)}
+				out.Chain[i] = roleFact{r.kind, r.by, export(r.on), export(r.in), r.parallel}
 			}
 			if out.Ref != (refFact{}) && !slices.Contains(fact.Effects, out) {
 				fact.Effects = append(fact.Effects, out)
@@ -80,9 +81,9 @@ func (c *checker) importSummary(f *types.Func) (effects []effect, complete bool)
 		return ref{f.Signature().Params().At(r.Parameter), r.Path}
 	}
 	for _, in := range fact.Effects {
-		e := effect{kind: in.Kind, ref: load(in.Ref), on: load(in.On), later: in.Later, maybe: in.Maybe, site: site{role: role{kind: in.Role}}}
+		e := effect{kind: in.Kind, ref: load(in.Ref), on: load(in.On), later: in.Later, maybe: in.Maybe, guarded: in.Guarded, site: site{role: role{kind: in.Role}}}
 		for i, r := range in.Chain {
-			e.chain[i] = role{r.Kind, r.By, load(r.On), load(r.In)}
+			e.chain[i] = role{r.Kind, r.By, load(r.On), load(r.In), r.Parallel}
 		}
 		effects = append(effects, e)
 	}

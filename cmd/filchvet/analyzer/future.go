@@ -42,7 +42,7 @@ func (b *body) checkSyncs() {
 		}
 		g := b.newFlow(b.function, uses, writes)
 		report := func(first, second ast.Node) {
-			if first == second && key.constant != "all" && slices.Index(uses, first) == lastIndex(uses, first) {
+			if first == second && key.constant != "all" && !slices.Contains(uses[slices.Index(uses, first)+1:], first) {
 				b.find(places[second], plain, "future %s is synced on each turn of a loop: sync it once, and keep the result", key.ref)
 			} else {
 				b.find(places[second], plain, "future %s was already synced on line %d: sync it once, and keep the result", key.ref, b.line(places[first]))
@@ -59,15 +59,6 @@ func (b *body) checkSyncs() {
 			}
 		}
 	}
-}
-
-func lastIndex(nodes []ast.Node, n ast.Node) int {
-	for i, node := range slices.Backward(nodes) {
-		if node == n {
-			return i
-		}
-	}
-	return -1
 }
 
 // keyOf returns which future is synced and at which step, or no step if that is unknown.

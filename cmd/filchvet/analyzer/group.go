@@ -11,26 +11,30 @@ import (
 
 const errorsAreLost = "so the errors of its tasks are lost"
 
-// checkGroups checks the groups that this function declares and adds tasks to.
+// checkGroups checks the groups that this function declares, or is given by value.
 func (b *body) checkGroups() {
 	seen := map[ref]bool{}
 	for _, e := range b.effects {
 		v := e.ref.root
-		if e.kind != addsTo || e.ref.path != "" || v == nil || seen[e.ref] || !contains(b.function, v.Pos()) {
+		if e.kind != addsTo && e.kind != syncsGroup || v == nil || seen[e.ref] || !contains(b.function, v.Pos()) {
 			continue
 		}
 		seen[e.ref] = true
-		b.checkCopied(e)
-		isCopy := v.Kind() == types.ParamVar && !isPointer(v.Type())
-		if !isCopy && !b.isFreshGroup(v) || len(b.matching(e.ref, handsOn)) > 0 {
+		adds, syncs := b.matching(e.ref, addsTo), b.matching(e.ref, syncsGroup)
+		isWhole := e.ref.path == ""
+		if isWhole && len(adds) > 0 {
+			b.checkCopied(adds[0])
+		}
+		isCopy := !b.isLocal(e.ref) && v.Kind() != types.ResultVar && !e.ref.isIndirect() && (isWhole || len(b.vars[v].writes) == 1)
+		if !isCopy && (!isWhole || !b.isFreshGroup(v)) || len(b.matching(e.ref, handsOn)) > 0 {
 			continue
 		}
-		switch syncs := b.matching(e.ref, syncsGroup); {
-		case len(syncs) > 0:
+		switch {
+		case len(adds) > 0 && len(syncs) > 0:
 			b.checkGroupFlow(e.ref, syncs)
 		case isCopy:
-			b.find(e.at, plain, "group %s is a copy, which its caller's Sync does not wait for: pass a pointer", v.Name())
-		case !slices.ContainsFunc(b.vars[v].reads, func(at inspector.Cursor) bool { return methodCalled(at) == "Sync" }):
+			b.find(e.at, plain, "group %s is a copy of its caller's, so a Sync of one does not wait for the other's tasks: pass a pointer", e.ref)
+		case len(adds) > 0 && !slices.ContainsFunc(b.vars[v].reads, func(at inspector.Cursor) bool { return methodCalled(at) == "Sync" }):
 			b.find(e.at, plain, "group %s is never synced, %s: call %[1]s.Sync", v.Name(), errorsAreLost)
 		}
 	}
@@ -82,7 +86,7 @@ func (b *body) checkGroupFlow(group ref, syncs []effect) {
 	}
 
 	for _, at := range b.vars[group.root].reads {
-		if methodCalled(at) == "Err" && functionAround(at) == b.function {
+		if group.path == "" && methodCalled(at) == "Err" && functionAround(at) == b.function {
 			uses = append(uses, withParens(at).Parent().Parent().Node())
 		}
 	}

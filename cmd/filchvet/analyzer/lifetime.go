@@ -78,7 +78,7 @@ func (b *body) checkReturned(e effect, t target, function ast.Expr, r role) {
 // checkItems reports a body of ForWorker that leaves its items to another task.
 func (b *body) checkItems(t target, function ast.Expr) {
 	for _, e := range t.effects {
-		if e.kind != calls || t.sig == nil || e.ref.root != t.sig.Params().At(1) || e.chain[0].kind == called {
+		if e.kind != calls || t.sig == nil || e.ref.root != t.sig.Params().At(1) || e.chain[0].kind == called || e.chain.has(stored) {
 			continue
 		}
 		if e.at == nil {
@@ -91,7 +91,7 @@ func (b *body) checkItems(t target, function ast.Expr) {
 // checkEnded reports the use of something that was kept from a function that this one
 // has run: its task, a future or an iterator of that, or its reducer.
 func (b *body) checkEnded(e effect) {
-	owner, what := b.original(e.ref), "task"
+	owner, what := b.original(b.kept(e.ref)), "task"
 	switch e.kind {
 	case uses, asks:
 	case updates:
@@ -110,7 +110,10 @@ func (b *body) checkEnded(e effect) {
 		}
 		for _, r := range runs {
 			ends := r.chain[0].hasOwnTask() && (e.kind != updates || r.chain[0].by == "parfor.Gather")
-			if ends && r.caller == b.function && r.step.End() <= e.step.Pos() {
+			renews := func(set effect) bool {
+				return set.kind == sets && e.ref.within(set.ref) && r.step.End() <= set.step.Pos() && set.step.Pos() <= e.step.Pos()
+			}
+			if ends && r.caller == b.function && r.step.End() <= e.step.Pos() && !slices.ContainsFunc(b.effects, renews) {
 				if e.closure != nil {
 					e.at, e.helper = e.closure, types.ExprString(e.closure)
 				} else if isTask(b.info.TypeOf(e.at)) {
@@ -123,33 +126,30 @@ func (b *body) checkEnded(e effect) {
 	}
 }
 
-// checkInStream reports what a task may not do while it ranges over a Stream.
+// kept returns the one thing that is stored in r itself, or else r. What a field held
+// before, as that of a parameter, does not count.
+func (c *checker) kept(r ref) ref {
+	if stores := c.stores[r]; len(stores) == 1 && c.refTo(stores[0]).known() {
+		return c.refTo(stores[0])
+	}
+	return r
+}
+
+// checkInStream reports an update by a task that is ranging over a Stream or a MapSeq.
 func (b *body) checkInStream(e effect) {
-	if e.kind != syncs && e.kind != updates || e.ref.root == nil || e.role.kind != called {
+	if e.kind != updates || e.ref.root == nil || e.role.kind != called {
 		return
 	}
 	for at := range b.cursor(e.step).Enclosing((*ast.RangeStmt)(nil)) {
 		loop := at.Node().(*ast.RangeStmt)
-		if functionAround(at) != b.function || !contains(loop.Body, e.step.Pos()) || contains(loop, e.ref.root.Pos()) || !b.isStream(loop.X) {
+		if functionAround(at) != b.function || !contains(loop.Body, e.step.Pos()) || contains(loop, e.ref.root.Pos()) {
 			continue
 		}
-		task := b.ownerOf(value{expr: loop.X})
-		renews := func(set effect) bool {
-			return set.kind == sets && e.ref.within(set.ref) && contains(loop, set.step.Pos())
-		}
-		switch {
-		case task.root == nil || slices.ContainsFunc(b.effects, renews):
-		case e.kind == updates && b.same(e.on, task):
-			b.find(e.at, overriding, "Reducer.Update cannot work%s while task %s ranges over a Stream: collect the results, and update after the loop", e.through(), task)
-		case e.kind == syncs && b.same(b.ownerOfRef(e.ref, 0), task):
-			b.find(e.at, specific, "future %s is synced%s while its task ranges over a Stream: sync it before or after the loop", e.ref, e.through())
+		made, task := b.madeBy(value{expr: loop.X}), b.ownerOf(value{expr: loop.X})
+		if made != nil && b.filchName(made) != "" && task.root != nil && b.same(e.on, task) {
+			b.find(e.at, overriding, "Reducer.Update cannot work%s while task %s ranges over a %s: collect the results, and update after the loop", e.through(), task, b.callee(made).Name())
 		}
 	}
-}
-
-func (c *checker) isStream(e ast.Expr) bool {
-	call := c.madeBy(value{expr: e})
-	return call != nil && c.filchName(call) == "parfor.Stream"
 }
 
 // madeBy returns the call whose result is v's only value, or nil.

@@ -30,7 +30,7 @@ func (c *checker) checkNil(at inspector.Cursor) {
 		if c.endsHere(at) && !isDeferred(at) {
 			c.find(arg, plain, "nil is passed in a function that only tasks call: %s; give the function a task parameter", leaves)
 		}
-	case c.isNil(arg) && c.mayPassTask(at, arg):
+	case c.isNil(arg) && c.mayPassOwnTask(arg):
 		c.find(arg, plain, "nil is passed where there is a task to pass: %s", leaves)
 		c.offerFix(arg, plain)
 	default:
@@ -72,9 +72,6 @@ func (c *checker) runsInTasks(function ast.Node, seen map[ast.Node]bool, tasks *
 		_, isLit := function.(*ast.FuncLit)
 		onGoroutine := isLit && slices.ContainsFunc(runs, func(r run) bool { return r.chain[0].kind == goroutine && r.step == c.cursor(function).Parent().Node() })
 		return !onGoroutine && !c.expectsNil(sig.Params().At(taskIndex(sig)))
-	}
-	if decl, ok := function.(*ast.FuncDecl); ok && decl.Name.IsExported() {
-		return false
 	}
 	return len(runs) > 0 && !slices.ContainsFunc(runs, func(r run) bool {
 		return !lendsTask(r.chain[:]) || !c.runsInTasks(r.caller, seen, tasks)

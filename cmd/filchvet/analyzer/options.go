@@ -2,6 +2,7 @@ package analyzer
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/types"
 
 	"golang.org/x/tools/go/ast/inspector"
@@ -20,6 +21,9 @@ func (c *checker) checkOptions(at inspector.Cursor) {
 		if isNamed(param, "context", "Context") && c.isNil(arg) {
 			c.find(arg, plain, "%s panics on a nil context: pass context.Background()", shortName(f))
 		}
+		if shortName(f) == "parfor.Progress" && c.isNil(arg) {
+			c.find(arg, plain, "parfor.Progress panics on a nil function: leave the option out")
+		}
 		if !isNamed(param, parforPath, "Option") {
 			continue
 		}
@@ -28,13 +32,22 @@ func (c *checker) checkOptions(at inspector.Cursor) {
 			options = c.values(ref{list, element})
 		}
 		for _, option := range options {
-			if made := c.madeBy(option); made != nil && c.filchName(made) != "" {
+			if made := c.madeBy(option); made != nil && c.filchName(made) != "" && !c.isAutomaticGrain(made) {
 				if name := c.callee(made).Name(); refusal(f, name) != "" {
 					c.find(arg, plain, "the option %s makes %s panic: it needs %s", name, shortName(f), refusal(f, name))
 				}
 			}
 		}
 	}
+}
+
+// isAutomaticGrain reports whether an option is Grain(0), which every function takes.
+func (c *checker) isAutomaticGrain(option *ast.CallExpr) bool {
+	if c.filchName(option) != "parfor.Grain" {
+		return false
+	}
+	n := c.info.Types[option.Args[0]].Value
+	return n != nil && constant.Sign(n) < 1
 }
 
 // refusal returns what an option needs that f is not, or "".

@@ -21,6 +21,11 @@ func (b *body) allows(r role, e effect, t target) bool {
 		return b.allowsUpdate(r, e)
 	case syncs:
 		return b.allowsSync(r, e)
+	case accumulates:
+		if r.parallel && e.ref.root != nil && !e.ref.isElement() && !b.isInTest(e.step) {
+			b.find(e.at, plain, "%s is changed%s by every call of a function that %s runs in parallel, which is a data race: give each item its own, or use parfor.Reduce or a lock", e.ref, e.through(), r.by)
+			return false
+		}
 	case syncsGroup:
 		if b.same(e.ref, r.in) {
 			b.find(e.at, certain, "group %s is synced%s in one of its own tasks, which would wait for itself: sync it once, outside", e.ref, e.through())
@@ -61,7 +66,7 @@ func (b *body) allowsTask(r role, e effect, t target) bool {
 		b.find(e.at, specific, "outer task %s is used in a function run by %s, which must use the task that it is given; %s", name, r.by, forOuterContext)
 	case r.kind == child:
 		b.find(e.at, plain, "outer task %s is used in a function run by %s, which must use the task that it is given", name, r.by)
-		b.offerOwnTask(e, r, t)
+		b.offerOwnTask(e, t, plain)
 	case r.kind == folding:
 		if e.kind == asks || r.by == "Reducer.Update" && !b.same(e.ref, r.on) {
 			return true
@@ -69,7 +74,7 @@ func (b *body) allowsTask(r role, e effect, t target) bool {
 		b.find(e.at, certain, "task %s is used%s in a reducer's function given to %s, which must not fork, sync or update: do that work before", name, e.through(), r.by)
 	case e.kind == updatesOn && r.kind == sibling:
 		b.find(e.at, specific, "Reducer.Update is given the outer task %s%s in a function run by %s: pass that function's own task", name, e.through(), r.by)
-		b.offerOwnTask(e, r, t)
+		b.offerOwnTask(e, t, specific)
 	case e.kind == updatesOn && r.kind == callback:
 		b.find(e.at, certain, "Reducer.Update is given the outer task %s%s in a function run by %s: use parfor.ForTask, whose body has its own task", name, e.through(), r.by)
 	case r.on == nilRef || b.isOuter(r.on, e.ref):
@@ -111,7 +116,7 @@ func (b *body) allowsUpdate(r role, e effect) bool {
 
 func (b *body) allowsSync(r role, e effect) bool {
 	owner := b.ownerOfRef(e.ref, 0)
-	if r.by == "parfor.Gather" || owner == nilRef || !owner.known() && (!e.ref.known() || e.ref.root.Kind() != types.ParamVar || b.taskFunction(b.cursor(b.function)) == nil) {
+	if r.by == "parfor.Gather" || owner == nilRef || !owner.known() && (e.ref.root == nil || e.ref.root.Kind() != types.ParamVar || b.taskFunction(b.cursor(b.function)) == nil) {
 		return true
 	}
 	b.find(e.at, plain, "future %s is synced%s in a function run by %s, but was spawned outside it: sync it in the task that spawned it, and pass on the result", e.ref, e.through(), r.by)

@@ -5,45 +5,26 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-
-	"golang.org/x/tools/go/ast/inspector"
 )
 
-// checkSharedWrites reports a loop body that accumulates into an outer variable or map
-// with nothing in sight that could be a lock.
-func (b *body) checkSharedWrites() {
-	i := slices.IndexFunc(b.runs[b.function], b.runsInParallel)
-	if _, isLit := b.function.(*ast.FuncLit); !isLit || i < 0 || b.isInTest(b.function) {
-		return
-	}
-	for at := range b.cursor(b.function).Preorder((*ast.AssignStmt)(nil), (*ast.IncDecStmt)(nil), (*ast.CallExpr)(nil)) {
-		if functionAround(at) != b.function {
-			continue
-		}
-		if shared := b.accumulator(at.Node()); shared != nil && !b.mayBeGuarded(at) {
-			b.find(shared, plain, "%s is changed by every call of a function that %s runs in parallel, which is a data race: give each item its own, or use parfor.Reduce or a lock",
-				types.ExprString(shared), b.runs[b.function][i].chain[0].by)
-		}
-	}
-}
+// This file finds loop bodies that accumulate into something from outside them, with
+// nothing in sight that could be a lock.
 
-// runsInParallel reports whether several calls of the function may be running at once.
-func (c *checker) runsInParallel(r run) bool {
-	call, ok := r.step.(*ast.CallExpr)
-	if !ok || c.filchName(call) != r.chain[0].by {
-		return false
-	}
-	switch r.chain[0].by {
+// runsInParallel reports whether a call of Filch's makes several calls at once of its
+// function in that role.
+func (c *checker) runsInParallel(call *ast.CallExpr, r role) bool {
+	switch r.by {
 	case "forkjoin.Join", "forkjoin.JoinErr":
 		return true
 	case "forkjoin.Each", "forkjoin.EachErr":
 		return len(call.Args) > 3 || call.Ellipsis.IsValid()
-	case "", "forkjoin.Do", "parfor.Gather", "parfor.MapSeq", "parfor.MapSeqErr":
+	case "forkjoin.Do", "parfor.Gather":
 		return false
 	}
-	if r.chain[0].kind != callback && r.chain[0].kind != sibling {
+	if r.kind != callback && r.kind != sibling {
 		return false
 	}
+	// The third argument is the end of a range, or the window of MapSeq.
 	return !call.Ellipsis.IsValid() && !slices.ContainsFunc(call.Args, c.mayMakeSerial) && (len(call.Args) < 3 || !c.isOne(call.Args[2]))
 }
 
@@ -76,11 +57,11 @@ func (c *checker) isSeeded(e ast.Expr) bool {
 	return made != nil && c.filchName(made) == "Seed.Rand"
 }
 
-// accumulator returns the outer variable that a statement adds to, the outer map that it
-// writes or the outer generator that it draws from, or nil.
+// accumulator returns the variable that a statement adds to, the map that it writes or
+// the generator that it draws from, or nil.
 func (b *body) accumulator(statement ast.Node) ast.Expr {
 	var to ast.Expr
-	accumulates := true
+	adds := true
 	switch s := statement.(type) {
 	case *ast.IncDecStmt:
 		to = s.X
@@ -91,28 +72,48 @@ func (b *body) accumulator(statement ast.Node) ast.Expr {
 	case *ast.AssignStmt:
 		to = s.Lhs[0]
 		if call, ok := s.Rhs[0].(*ast.CallExpr); s.Tok == token.ASSIGN || s.Tok == token.DEFINE {
-			accumulates = ok && b.isBuiltin(call, "append") && b.refOf(call.Args[0]) == b.refOf(to)
+			adds = ok && b.isBuiltin(call, "append") && b.refOf(call.Args[0]) == b.refOf(to)
 		}
 	}
 	if index, ok := to.(*ast.IndexExpr); ok && is[*types.Map](b.info.TypeOf(index.X)) {
-		to, accumulates = index.X, true
+		return index.X
 	}
-	if r := b.refOf(to); accumulates && r.root != nil && !r.isElement() && !contains(b.function, r.root.Pos()) {
-		return to
+	if !adds {
+		return nil
 	}
-	return nil
+	return to
 }
 
-// mayBeGuarded reports whether a lock or a condition may keep other calls from a place.
-func (b *body) mayBeGuarded(at inspector.Cursor) bool {
-	for inner := range b.cursor(bodyOf(b.function)).Preorder((*ast.ExprStmt)(nil), (*ast.SendStmt)(nil), (*ast.DeferStmt)(nil), (*ast.UnaryExpr)(nil)) {
-		e, isUnary := inner.Node().(*ast.UnaryExpr)
-		if inner.Node().End() <= at.Node().Pos() && (!isUnary || e.Op == token.ARROW) {
-			return true
-		}
+// isShared reports whether a write to r, in a function that sets those refs, is one that
+// its callers see, and is to the same place whichever item it has.
+func (b *body) isShared(r ref, set []ref) bool {
+	if r.root == nil || r.isElement() || b.isLocal(r) {
+		return false
 	}
-	for branch := range b.cursor(bodyOf(b.function)).Preorder((*ast.IfStmt)(nil), (*ast.SwitchStmt)(nil), (*ast.TypeSwitchStmt)(nil)) {
-		if s, ok := branch.Node().(*ast.IfStmt); branch.Node().Pos() < at.Node().Pos() && (!ok || s.Init != nil || b.maySingleOut(s.Cond)) {
+	return !contains(b.function, r.root.Pos()) ||
+		r.isIndirect() && len(b.vars[r.root].writes) == 1 && (isPointer(r.root.Type()) || !slices.ContainsFunc(set, r.within))
+}
+
+// mayBeGuarded reports whether a lock or a condition may keep other calls from a step.
+// In a declared function any condition counts, as it may be off for the parallel callers.
+func (b *body) mayBeGuarded(step ast.Node) bool {
+	_, declared := b.function.(*ast.FuncDecl)
+	for at := range b.cursor(bodyOf(b.function)).Preorder() {
+		if at.Node().Pos() >= step.Pos() {
+			break
+		}
+		guards := false
+		switch n := at.Node().(type) {
+		case *ast.ExprStmt, *ast.SendStmt, *ast.DeferStmt:
+			guards = n.End() <= step.Pos()
+		case *ast.UnaryExpr:
+			guards = n.Op == token.ARROW
+		case *ast.SwitchStmt, *ast.TypeSwitchStmt:
+			guards = true
+		case *ast.IfStmt:
+			guards = declared || n.Init != nil || b.maySingleOut(n.Cond)
+		}
+		if guards {
 			return true
 		}
 	}

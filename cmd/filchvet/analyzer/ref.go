@@ -45,6 +45,20 @@ func (r ref) within(whole ref) bool {
 
 func (r ref) isElement() bool { return strings.Contains(r.path, element) }
 
+// isIndirect reports whether r is, or lies behind, a pointer, a map or an element. If not,
+// a copy of its variable is a copy of r.
+func (r ref) isIndirect() bool {
+	t := r.root.Type()
+	for _, name := range strings.Split(r.path, ".")[1:] {
+		field, _, _ := types.LookupFieldOrMethod(t, true, r.root.Pkg(), name)
+		if field == nil || !is[*types.Struct](t) {
+			return true
+		}
+		t = field.Type()
+	}
+	return is[*types.Pointer](t) || is[*types.Map](t)
+}
+
 func (r ref) String() string {
 	if r.root == nil {
 		return r.path

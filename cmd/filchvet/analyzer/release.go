@@ -2,65 +2,51 @@ package analyzer
 
 import (
 	"go/ast"
-	"go/token"
+	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ast/inspector"
 )
 
-// releases holds, for each way to acquire something, the method that gives it back.
-var releases = map[string]string{"Add": "Done", "Acquire": "Release", "Lock": "Unlock", "<-": "<-", "=": "Close"}
-
-// checkRelease reports a group's task that releases what was acquired for it before
-// its Spawn.
-func (c *checker) checkRelease(at inspector.Cursor) {
-	call := at.Node().(*ast.CallExpr)
-	if c.filchName(call) != "Group.Spawn" || len(call.Args) != 2 || functionAround(at) == nil || c.isInTest(call) {
+// noteHolding notes a call of a method that acquires its receiver, or releases it.
+func (b *body) noteHolding(call *ast.CallExpr, f *types.Func) {
+	recv := b.receiver(call.Fun)
+	if f == nil || recv.expr == nil {
 		return
 	}
-	task, ok := ast.Unparen(call.Args[1]).(*ast.FuncLit)
-	if !ok {
-		return
-	}
-	held := map[ref]string{}
-	for _, statement := range slices.Backward(before(at)) {
-		for inner := range statement.Preorder() {
-			if r, how := c.acquiredOrReleased(inner); functionAround(inner) != functionAround(at) || r.root == nil {
-				continue
-			} else if held[r] == how && inner.Parent() == statement {
-				delete(held, r)
-			} else if releases[how] != "" && (how != "<-" || statement.Parent() == at.Parent().Parent()) {
-				held[r] = releases[how]
-			}
-		}
-	}
-	for inner := range c.cursor(task).Preorder((*ast.CallExpr)(nil), (*ast.UnaryExpr)(nil), (*ast.SendStmt)(nil)) {
-		r, how := c.acquiredOrReleased(inner)
-		if _, isSend := inner.Node().(*ast.SendStmt); isSend || how == "Lock" || how == "Acquire" || how == "Add" {
-			delete(held, r) // the task takes its own
-		} else if how != "" && held[r] == how {
-			c.find(inner.Node(), plain, "a group's task releases %s, which was acquired before its Spawn, but after an error the task may be skipped: acquire it in the task, or use SetLimit and Sync", r)
-		}
+	switch name := pathOf(f) + "." + shortName(f); {
+	case f.Name() == "Lock", f.Name() == "Acquire", name == "sync.WaitGroup.Add":
+		b.note(acquires, b.refTo(recv), recv.expr)
+	case f.Name() == "Unlock", f.Name() == "Release", name == "sync.WaitGroup.Done", name == "os.File.Close":
+		b.note(releases, b.refTo(recv), recv.expr)
 	}
 }
 
-// acquiredOrReleased returns what a piece of syntax acts on, and its key in releases.
-func (c *checker) acquiredOrReleased(at inspector.Cursor) (ref, string) {
-	switch n := at.Node().(type) {
-	case *ast.SendStmt:
-		return c.refOf(n.Chan), "<-"
-	case *ast.UnaryExpr:
-		if n.Op == token.ARROW && isDiscarded(at) {
-			return c.refOf(n.X), "<-"
+// checkRelease reports a group's task that releases what was acquired for it before
+// its Spawn.
+func (b *body) checkRelease(e effect) {
+	if e.kind != releases || e.role.by != "Group.Spawn" || e.later || b.isInTest(e.step) {
+		return
+	}
+	held, earlier := false, before(b.cursor(e.step))
+	for _, other := range b.effects {
+		if other.kind != acquires && other.kind != releases || b.original(other.ref) != b.original(e.ref) {
+			continue
 		}
-	case *ast.AssignStmt:
-		if isNamed(c.info.TypeOf(n.Lhs[0]), "os", "File") {
-			return c.refOf(n.Lhs[0]), "="
+		if other.step == e.step && other.kind == acquires {
+			return // the task takes its own
 		}
-	case *ast.CallExpr:
-		if f := c.callee(n); f != nil {
-			return c.refTo(c.receiver(n.Fun)), f.Name()
+		i := slices.IndexFunc(earlier, func(s inspector.Cursor) bool { return contains(s.Node(), other.step.Pos()) })
+		if i < 0 || other.role.kind != called {
+			continue
+		}
+		switch earlier[i].Node().(type) {
+		case *ast.ForStmt, *ast.RangeStmt: // which fills a channel, say, for no task in particular
+		default:
+			held = other.kind == acquires || held && isConditional(b.cursor(other.step), earlier[i].Node())
 		}
 	}
-	return ref{}, ""
+	if held {
+		b.find(e.at, plain, "a group's task releases %s, which was acquired before its Spawn, but after an error the task may be skipped: acquire it in the task, or use SetLimit and Sync", e.ref)
+	}
 }

@@ -43,8 +43,8 @@ func (c *checker) offerFix(at ast.Node, rank rank) {
 }
 
 func (c *checker) diagnostics() (diagnostics []analysis.Diagnostic) {
-	maps.DeleteFunc(c.findings, func(at ast.Node, _ finding) bool { return c.isIgnored(at.Pos()) })
 	c.withdrawFixes()
+	maps.DeleteFunc(c.findings, func(at ast.Node, _ finding) bool { return c.isIgnored(at.Pos()) })
 	inOrder := func(a, b ast.Node) int { return cmp.Or(cmp.Compare(a.Pos(), b.Pos()), cmp.Compare(a.End(), b.End())) }
 	for _, at := range slices.SortedFunc(maps.Keys(c.findings), inOrder) {
 		d := analysis.Diagnostic{Pos: at.Pos(), End: at.End(), Message: c.findings[at].message}

@@ -3,6 +3,7 @@ package analyzer
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 )
 
 // A role says how a function is run, and so what it may use of the code around it.
@@ -11,6 +12,8 @@ type role struct {
 	by   string // what runs it
 	on   ref    // the task that was passed along with it
 	in   ref    // the group that it is added to, or the pool of its computation
+	// parallel says that several calls of it may be running at once.
+	parallel bool
 }
 
 type roleKind int
@@ -40,6 +43,10 @@ func (ch chain) then(outer chain) chain {
 		}
 	}
 	return ch
+}
+
+func (ch chain) has(kind roleKind) bool {
+	return slices.ContainsFunc(ch[:], func(r role) bool { return r.kind == kind })
 }
 
 // hasOwnTask reports whether the function is given a task that ends with it.
@@ -100,6 +107,7 @@ func (c *checker) filchRole(call *ast.CallExpr, f *types.Func, i int) (role, boo
 	default:
 		r.kind = stored
 	}
+	r.parallel = c.runsInParallel(call, r)
 	if r.by == "Group.Spawn" {
 		r.in = c.refTo(c.receiver(call.Fun))
 	} else if r.startsComputation() {

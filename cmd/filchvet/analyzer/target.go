@@ -80,7 +80,8 @@ func (c *checker) namedTargets(e ast.Expr, depth int) ([]target, bool) {
 
 func (c *checker) declaredTarget(f *types.Func) target {
 	t := target{sig: f.Signature(), effects: knownEffects(f)}
-	if t.effects != nil || isFilch(f) {
+	// A loop on nil is the way to give its helpers the labels of a pprof.Do.
+	if t.effects != nil || isFilch(f) || pathOf(f) == "runtime/pprof" {
 		return t
 	}
 	t.name = f.Name()
@@ -97,12 +98,17 @@ func allComplete(targets []target) bool {
 }
 
 // has reports whether the function has such an effect on its parameter i.
-func (t target) has(kind effectKind, i int) bool {
+func (t target) has(i int, such func(effect) bool) bool {
 	if t.sig == nil || i < 0 {
 		return false
 	}
 	param, _ := parameter(t.sig, i)
-	return slices.ContainsFunc(t.effects, func(e effect) bool { return e.kind == kind && !e.later && param != nil && e.ref.root == param })
+	return slices.ContainsFunc(t.effects, func(e effect) bool { return such(e) && !e.later && param != nil && e.ref.root == param })
+}
+
+// runs reports whether the function is seen to run its argument i, and not just to store it.
+func (t target) runs(i int) bool {
+	return t.has(i, func(e effect) bool { return e.kind == calls && !e.chain.has(stored) })
 }
 
 // hidesType reports whether the function sees its argument i only as an interface or
@@ -113,7 +119,9 @@ func (t target) hidesType(i int) bool {
 }
 
 // hasOnTask is has for the function's task.
-func (t target) hasOnTask(kind effectKind) bool { return t.sig != nil && t.has(kind, taskIndex(t.sig)) }
+func (t target) hasOnTask(kind effectKind) bool {
+	return t.sig != nil && t.has(taskIndex(t.sig), func(e effect) bool { return e.kind == kind })
+}
 
 // arguments holds what each parameter is given, where that is known.
 type arguments map[*types.Var][]value

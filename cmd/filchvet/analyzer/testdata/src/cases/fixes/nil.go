@@ -1,6 +1,8 @@
 package fixes
 
 import (
+	"sync"
+
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/parfor"
 )
@@ -12,9 +14,7 @@ func passesNil(t *Task) {
 	parfor.For(t, 0, 9, func(int) {
 		parfor.SortByKey(nil, []int{}, func(n int) int { return n }) // want "nil is passed"
 	})
-	defer func() { fib(nil, 1) }()                                       // want "nil is passed"
-	for range parfor.MapSeq(nil, nil, 1, func(n int) int { return n }) { // want "nil is passed"
-	}
+	defer func() { fib(nil, 1) }()   // want "nil is passed"
 	f := forkjoin.Spawn(nil, fib, 1) // want "nil is passed"
 	f.Sync()
 }
@@ -31,4 +31,18 @@ func nilIsHarmless(t *Task) {
 	note := func(t *Task) { println() }
 	note(nil)
 	leaf(nil)
+}
+
+func tidy() {}
+
+func withDefers(t *Task, mu *sync.Mutex) {
+	mu.Lock()
+	defer mu.Unlock()
+	defer tidy()
+	fib(nil, 1) // want "nil is passed"
+}
+
+func Recovers() {
+	defer func() { _ = recover() }()
+	forkjoin.RunFunc(func(t *Task) { fib(nil, 1); withDefers(t, nil) }) // want "nil is passed"
 }

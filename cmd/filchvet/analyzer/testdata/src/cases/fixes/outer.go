@@ -14,9 +14,9 @@ func fib(t *Task, n int) int { return fib(t, n) }
 func everyFork(t *Task, g *forkjoin.Group, ctx context.Context) {
 	forkjoin.Spawn(t, func(own *Task, n int) int { return fib(t, n) }, 1)                  // want "outer task t is used in a function run by forkjoin.Spawn"
 	forkjoin.Join(t, func(_ *Task, n int) int { return fib(t, n) }, 1, 2)                  // want "run by forkjoin.Join"
-	forkjoin.JoinErr(t, func(*Task, int) (int, error) { return 0, t.Err() }, 1, 2)         // want "run by forkjoin.JoinErr"
+	forkjoin.JoinErr(t, func(*Task, int) (int, error) { return fib(t, 1), nil }, 1, 2)     // want "run by forkjoin.JoinErr"
 	forkjoin.Each(t, func(*Task, int) { fib(t, fib(t, 1)) }, 1, 2)                         // want "run by forkjoin.Each" "run by forkjoin.Each"
-	forkjoin.EachErr[int](t, func(*Task, int) error { return t.Err() })                    // want "run by forkjoin.EachErr"
+	forkjoin.EachErr[int](t, func(*Task, int) error { fib(t, 1); return nil })             // want "run by forkjoin.EachErr"
 	forkjoin.Run(func(_ *Task, n int) int { return fib(t, n) }, 1)                         // want "run by forkjoin.Run"
 	forkjoin.RunContext(ctx, func(*Task) error { fib(t, 1); return nil })                  // want "run by forkjoin.RunContext"
 	forkjoin.Measure(func(_ *Task, n int) int { return fib(t, n) }, 1)                     // want "run by forkjoin.Measure"
@@ -46,15 +46,11 @@ func nameIsTaken(t *Task) {
 	})
 }
 
-func each[A any](t *Task, fn func(*Task, A)) { all(t, fn) }
-func all[A any](t *Task, fn func(*Task, A))  { forkjoin.Each(t, fn) }
-
 func throughVariables(t *Task) {
 	var walk func(*Task, int)
 	walk = func(_ *Task, n int) {
 		forkjoin.Each(t, walk, n-1, n-2) // want "outer task t"
 	}
-	each(t, func(*Task, int) { fib(t, 1) }) // want "run by forkjoin.Each"
 }
 
 func reducers(t *Task, r *parfor.Reducer[int]) {

@@ -85,7 +85,7 @@ func inAnotherTask(t *Task, g *forkjoin.Group) {
 	d := helpers.Start(t)
 	for n := range parfor.Stream[int, int](t, nil, nil) {
 		if n == 0 {
-			d.Sync() // want "while its task ranges over a Stream"
+			d.Sync()
 		}
 	}
 }

@@ -10,6 +10,15 @@ func finish(t *Task, g *forkjoin.Group) error { return g.Sync(t) }
 
 func byValue(t *Task, g forkjoin.Group) { g.Spawn(t, work) } // want "group g is a copy"
 
+type holder struct {
+	own    forkjoin.Group
+	shared *forkjoin.Group
+}
+
+func (h holder) add(t *Task)        { h.own.Spawn(t, work); h.shared.Spawn(t, work) } // want "group h.own is a copy"
+func (h holder) both(t *Task) error { h.own.Spawn(t, work); return h.own.Sync(t) }
+func (h holder) wait(t *Task) error { return h.shared.Sync(t) }
+
 type crawler struct{ lost, kept forkjoin.Group }
 
 func (c *crawler) crawl(t *Task) error {

@@ -44,6 +44,9 @@ func cannotWork(t *Task, r *Reducer, g *forkjoin.Group) {
 	for range parfor.Stream[int, int](t, nil, nil) {
 		r.Update(t, inc) // want "while task t ranges over a Stream"
 	}
+	for range parfor.MapSeq[int, int](t, nil, 1, nil) {
+		r.Update(t, inc) // want "while task t ranges over a MapSeq"
+	}
 }
 
 func works(t *Task, r *Reducer, g *forkjoin.Group) {

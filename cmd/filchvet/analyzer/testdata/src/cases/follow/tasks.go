@@ -158,6 +158,19 @@ func afterTheEnd(ctx context.Context) {
 	}, 0)
 }
 
+func (s *solver) adopt(t *Task) { s.t = t }
+
+func (s *solver) renewed(t *Task) {
+	forkjoin.RunFunc(func(t *Task) { s.t = t })
+	s.row(1) // want "task s.t is used, through row, outside the function"
+	s.adopt(t)
+	s.row(1)
+}
+
+func syncsIfAny(_ *Task, f *Future) int { return f.Sync() }
+
+func noFuture(t *Task) { forkjoin.Spawn(t, syncsIfAny, nil) }
+
 func iterators(t *Task) {
 	results := parfor.MapSeq(t, nil, 1, func(n int) int { return n })
 	go func() {

@@ -84,6 +84,31 @@ func acquiresInside(t *Task, g *forkjoin.Group, tokens chan int, mu *sync.Mutex)
 	})
 }
 
+func giveBack(tokens chan int) { <-tokens }
+
+func releasesThroughOthers(t *Task, g *forkjoin.Group, tokens, budget chan int, wg *sync.WaitGroup, file *os.File) {
+	for range 9 {
+		budget <- 1
+	}
+	select {
+	case tokens <- 1:
+	default:
+		return
+	}
+	wg.Add(1)
+	if len(tokens) > 1 {
+		wg.Done()
+		return
+	}
+	job := func(*Task) error {
+		giveBack(tokens) // want "releases tokens"
+		wg.Done()        // want "releases wg"
+		giveBack(budget)
+		return file.Close()
+	}
+	g.Spawn(t, job)
+}
+
 func pools(p, other *runtime.Pool) {
 	forkjoin.RunFunc(func(*Task) { p.Close() }, forkjoin.On(p))    // want "a pool is closed in one of its own tasks"
 	parfor.For(nil, 0, 9, func(int) { runtime.Default().Close() }) // want "a pool is closed"
