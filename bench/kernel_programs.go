@@ -210,6 +210,7 @@ func (b *blur) step(l looper) {
 
 // blurByWorker makes a scratch row for each worker, not for each piece.
 func blurByWorker(_ *forkjoin.Task, b *blur, _ int) {
+	//filchvet:ignore the loop is timed from ordinary code
 	_ = parfor.ForWorker(nil, 0, b.side, func(_ *forkjoin.Task, rows iter.Seq[int]) error { // no call fails
 		scratch := make([]float32, b.side+4)
 		for y := range rows {

@@ -161,6 +161,7 @@ func waitBeside(n int, waiter string) (served uint64) {
 		}
 	}()
 	for err := error(nil); err == nil; {
+		//filchvet:ignore the loop is timed from ordinary code
 		err = parfor.ForErr(nil, 0, n, func(i int) error {
 			if churn(uint64(i), itemRounds); done.Load() {
 				return errServed

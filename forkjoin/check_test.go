@@ -33,6 +33,7 @@ func TestCheckModeGivesEachForkAGoroutine(t *testing.T) {
 	assert.True(t, g.goroutines[goid.Current()], "the code beside a Spawn stays on the caller")
 }
 
+//filchvet:ignore these are the mistakes under test
 func TestCheckModeRejectsAnotherTasksHandle(t *testing.T) {
 	for name, misuse := range map[string]func(parent *forkjoin.Task, f forkjoin.Future[int, int]){
 		"Spawn": func(parent *forkjoin.Task, _ forkjoin.Future[int, int]) { forkjoin.Spawn(parent, double, 1) },

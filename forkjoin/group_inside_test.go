@@ -94,6 +94,7 @@ func TestGroupLongChainOfAddsKeepsTheStackFlat(t *testing.T) {
 	}
 }
 
+//filchvet:ignore this is the mistake under test
 func TestGroupSyncedFromItsOwnTaskPanics(t *testing.T) {
 	onEveryKindOfTask(t, func(t *testing.T, task *forkjoin.Task) {
 		for name, fork := range pairForks {

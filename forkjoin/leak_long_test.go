@@ -75,6 +75,7 @@ func TestLeakALongTaskKeepsNothingOfItsFinishedChildren(t *testing.T) {
 					for range 10 {
 						k := new(keepsake)
 						made = append(made, weak.Make(k))
+						//filchvet:ignore the group is left to the implicit sync
 						fork(task, &g, func(*forkjoin.Task) { goruntime.KeepAlive(k) })
 					}
 					goruntime.GC()

@@ -94,7 +94,7 @@ func TestFoundEndsOnlyTheContextOfTheSearch(t *testing.T) {
 			<-ctx.Done()
 			assert.Equal(t, context.Canceled, task.Err())
 			assert.ErrorIs(t, context.Cause(ctx), context.Canceled)
-			assert.NoError(t, outer.Err())
+			assert.NoError(t, outer.Err()) //filchvet:ignore the outer context is under test
 			kept = found
 			return errSearch
 		})

@@ -130,6 +130,7 @@ func TestOnlyFastModeRunsASpawnInPlace(t *testing.T) {
 	}
 }
 
+//filchvet:ignore this is the mistake under test
 func TestSyncAfterTheTaskEndedPanics(t *testing.T) {
 	leak := func(t *forkjoin.Task, n int) forkjoin.Future[int, int] { return forkjoin.Spawn(t, double, n) }
 	bothPaths(t, func(t *testing.T, task *forkjoin.Task) {
@@ -143,6 +144,7 @@ func TestSyncAfterTheTaskEndedPanics(t *testing.T) {
 	assert.PanicsWithValue(t, resynced, func() { leaked.Sync() })
 }
 
+//filchvet:ignore these are the mistakes under test
 func TestMisusePanicsClearly(t *testing.T) {
 	assert.PanicsWithValue(t, "forkjoin: Sync of a zero Future, which was never spawned",
 		func() { forkjoin.Future[int, int]{}.Sync() })

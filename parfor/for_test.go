@@ -157,6 +157,7 @@ func TestWhatBodiesSpawnBelongsToTheOuterTask(t *testing.T) {
 	})
 }
 
+//filchvet:ignore this is the mistake under test
 func TestABodyMayNotSyncAnEarlierFuture(t *testing.T) {
 	loopTask(pooltest.New(t, 2), func(task *forkjoin.Task) {
 		f := forkjoin.Spawn(task, func(*forkjoin.Task, int) int { return 1 }, 0)

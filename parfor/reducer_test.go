@@ -116,6 +116,7 @@ func TestGatherStartsEachViewAtTheIdentity(t *testing.T) {
 	}))
 }
 
+//filchvet:ignore these are the mistakes under test
 func TestAReducerPanicsWhereItHasNoOrder(t *testing.T) {
 	const message = "parfor: a Reducer was used outside its Gather, or in a loop body or Group task within it, which has no place in the serial order"
 	loopTask(pooltest.New(t, 2), func(task *forkjoin.Task) {
