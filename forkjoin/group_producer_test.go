@@ -163,6 +163,20 @@ func TestAnEndlessProducerIsHeldBackAndRunsNoTask(t *testing.T) {
 	}
 }
 
+// A stand-in gets the first task, which waits for the producer. Helpers then make room.
+func TestAProducerThatIsHeldBackGoesOnWithoutItsStandIn(t *testing.T) {
+	finishChore(t, pooltest.New(t, 1, pooltest.Mode(runtime.ModeFast)), func(task *forkjoin.Task) {
+		var g forkjoin.Group
+		produced := make(chan struct{})
+		g.Spawn(task, groupChore(func(task *forkjoin.Task) { task.Block(func() { <-produced }) }))
+		for range 50_000 {
+			g.Spawn(task, succeed)
+		}
+		close(produced)
+		assert.NoError(t, g.Sync(task))
+	})
+}
+
 func TestStandInsKeepToTheComputationsWorkers(t *testing.T) {
 	for workers := 1; workers <= 3; workers++ {
 		p := pooltest.New(t, 4)

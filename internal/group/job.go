@@ -21,10 +21,12 @@ func (s *taskSet) newJob(fn Func) *job {
 // offer publishes j on t, which may be nil. A job with a permit goes to the injector,
 // where a stand-in can get at it.
 func (j *job) offer(t *sched.Task) {
-	switch l := j.permit; {
-	case l != nil:
+	switch g := j.set.group; {
+	case j.permit != nil:
 		j.Inject()
-		l.injected()
+		g.mu.Lock()
+		defer g.mu.Unlock()
+		g.wantStandIn()
 	case t == nil:
 		j.Inject()
 	default:

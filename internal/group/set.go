@@ -21,6 +21,7 @@ type taskSet struct {
 	closed  bool   // the producer has given up its count
 	solo    int    // the producer's jobs so far, up to soloJobs
 	newest  *batch // nil until then
+	drained int    // how often the backlog has fallen to half
 	permits int    // held by its jobs
 	queued  []Func // added at the limit; each is counted in the Join
 }
