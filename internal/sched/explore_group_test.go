@@ -34,7 +34,7 @@ func TestExploreGroupSyncAgainstAnAdd(t *testing.T) {
 
 // A child syncs the group, whose task may be in the deque under a later job.
 func TestExploreGroupSyncedByAChild(t *testing.T) {
-	onStage(t, 2, 2, 2, func(s *stage) {
+	onStage(t, 2, 1, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			var g forkjoin.Group
 			g.Spawn(t, func(*Task) error { xsync.Yield(); return errFailed })
@@ -48,7 +48,7 @@ func TestExploreGroupSyncedByAChild(t *testing.T) {
 // hides another: the last three all wait for each other.
 func TestExploreBatchAgainstAThief(t *testing.T) {
 	const solo, together = 16, 3
-	onStage(t, 2, 1, 1, func(s *stage) {
+	onCrowdedStage(t, 2, 1, 3, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			var g forkjoin.Group
 			for range solo {
@@ -69,7 +69,7 @@ func TestExploreBatchAgainstAThief(t *testing.T) {
 }
 
 func TestExploreGroupKeepsItsLimit(t *testing.T) {
-	onStage(t, 2, 2, 3, func(s *stage) {
+	onStage(t, 2, 1, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			var g forkjoin.Group
 			g.SetLimit(1)
@@ -84,7 +84,7 @@ func TestExploreGroupKeepsItsLimit(t *testing.T) {
 
 // One of two producers is waiting for the permit when the other takes it and leaves.
 func TestExploreProducersShareAPermit(t *testing.T) {
-	onStage(t, 2, 1, 2, func(s *stage) {
+	onCrowdedStage(t, 2, 1, 3, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			var g forkjoin.Group
 			g.SetLimit(1)

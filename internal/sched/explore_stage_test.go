@@ -96,11 +96,24 @@ func onStage(t *testing.T, workers, short, full int, setup func(*stage), edits .
 	if testing.Short() {
 		bound = short
 	}
+	exploreStage(t, workers, explore.Options{Preemptions: bound, Spins: spins}, setup, edits...)
+}
+
+// onCrowdedStage is onStage for many threads. It allows one preemption, and bounds the detours.
+func onCrowdedStage(t *testing.T, workers, short, full int, setup func(*stage), edits ...func(*runtime.Config)) {
+	detours := full
+	if testing.Short() {
+		detours = short
+	}
+	exploreStage(t, workers, explore.Options{Preemptions: 1, Detours: detours, Spins: spins}, setup, edits...)
+}
+
+func exploreStage(t *testing.T, workers int, opts explore.Options, setup func(*stage), edits ...func(*runtime.Config)) {
 	config := runtime.Config{Workers: workers, DequeSize: 4, Yield: runtime.YieldGo, Spin: 1, Mode: runtime.ModeEager, Seed: 1}
 	for _, edit := range edits {
 		edit(&config)
 	}
-	explore.Run(t, explore.Options{Preemptions: bound, Spins: spins}, func(scenario *explore.Scenario) {
+	explore.Run(t, opts, func(scenario *explore.Scenario) {
 		pool, err := runtime.New(config)
 		if err != nil {
 			t.Fatal(err)

@@ -30,7 +30,7 @@ func same(_ *sched.Task, x int) (int, error) { return x, nil }
 
 func TestExploreStreamKeepsItsOrderAndWindow(t *testing.T) {
 	for _, c := range []stream.Config{{Window: 1}, {Window: 2, Unordered: true}, {Window: 2, Inline: true}} {
-		onStage(t, 1, 1, 1, func(s *stage) {
+		onCrowdedStage(t, 1, 2, 4, func(s *stage) {
 			s.Go("consumer", func() {
 				var got []int
 				for x, err := range s.streamOf(nil, c, func(yield func(int, error) bool) {
@@ -73,7 +73,7 @@ func TestExploreLeavingAStream(t *testing.T) {
 
 // The first stage's source is stuck, so the second's waits in that stage until it is cut off.
 func TestExploreLeavingAPipeline(t *testing.T) {
-	onStage(t, 1, 1, 1, func(s *stage) {
+	onCrowdedStage(t, 1, 1, 2, func(s *stage) {
 		s.Go("consumer", func() {
 			stuck, returned := xsync.NewEvent(), xsync.NewEvent()
 			first := s.streamOf(nil, stream.Config{Window: 2}, func(yield func(int, error) bool) {

@@ -22,6 +22,11 @@ type Options struct {
 	// on top of Preemptions.
 	FreeYields int
 
+	// Detours is how often a schedule may pass over the oldest runnable thread when the
+	// running one blocks or ends. Such a choice costs no preemption, and with four or more
+	// threads there are too many. Zero means no bound.
+	Detours int
+
 	// Spins is how often a thread may call xsync.Yield before it has to let
 	// each other runnable thread take a step, after which it counts anew. This
 	// makes a loop that waits for another thread finite. Keep it above the
@@ -44,7 +49,7 @@ type Result struct {
 	Schedules int  // schedules run
 	Frozen    int  // those of them in which a thread was frozen
 	Longest   int  // steps in the longest
-	Complete  bool // neither Preemptions nor Spins ruled out a schedule, and none failed
+	Complete  bool // no bound ruled out a schedule, and none failed
 }
 
 // A Failure is a schedule that went wrong.
@@ -170,6 +175,9 @@ func coverage(opts Options, res Result) string {
 		text = "all fair ones"
 	default:
 		text = fmt.Sprintf("preemption bound %d", opts.Preemptions)
+	}
+	if opts.Detours > 0 && !res.Complete {
+		text += fmt.Sprintf(", detour bound %d", opts.Detours)
 	}
 	if opts.Freeze {
 		text += fmt.Sprintf("; %d with a frozen thread", res.Frozen)

@@ -162,6 +162,15 @@ func TestExploreFreeYields(t *testing.T) {
 	assert.Equal(t, 6, count(explore.Options{Preemptions: 1, FreeYields: 1}, adders(nil, 3, 3)))
 }
 
+// Threads of one step are never preempted, so their 24 orders differ only in detours.
+func TestExploreBoundsDetours(t *testing.T) {
+	for detours, want := range map[int]int{0: 24, 1: 1 + 3 + 2 + 1, 2: 24 - 3*2*1, 3: 24} {
+		res := explore.Run(t, explore.Options{Preemptions: 1, Detours: detours}, adders(nil, 1, 1, 1, 1))
+		assert.Equal(t, want, res.Schedules, "%d detours", detours)
+		assert.Equal(t, want == 24, res.Complete, "%d detours", detours)
+	}
+}
+
 func TestExploreFreezesEachThreadAtEachStep(t *testing.T) {
 	res := explore.Run(t, explore.Options{Freeze: true}, adders(nil, 2, 2))
 	// A thread frozen after 0 steps gives one schedule. After 1 step, the other

@@ -37,6 +37,7 @@ type run struct {
 	digest      uint64 // of who did which operation, to notice a scenario that varies
 	preemptions int
 	freeYields  int
+	detours     int
 	pruned      bool // a bound ruled out a move
 	clock       int64
 	time        time.Duration // what xsync.Now returns
@@ -162,6 +163,13 @@ func (r *run) makeMove(last set) {
 	} else if r.trace == nil && r.preemptions == r.bound && offered.step&timers != 0 {
 		offered.step, r.pruned = offered.step&^timers, true
 	}
+	var detours set
+	if last == 0 {
+		detours = (offered.step &^ timers).withoutFirst()
+	}
+	if r.trace == nil && detours != 0 && r.opts.Detours > 0 && r.detours == r.opts.Detours {
+		offered.step, r.pruned = offered.step&^detours, true
+	}
 	// A thread is frozen as it reaches an operation, or not before that one:
 	// freezing it later would only repeat schedules.
 	if r.opts.Freeze && !r.froze && r.live.withoutFirst() != 0 {
@@ -183,6 +191,8 @@ func (r *run) makeMove(last set) {
 	switch {
 	case timers.has(t.id):
 		r.preemptions++
+	case detours.has(t.id):
+		r.detours++
 	case last == 0 || last.has(t.id):
 	case freeYield:
 		r.freeYields++

@@ -64,7 +64,7 @@ type explorer struct {
 var exclusive sync.Mutex
 
 func newExplorer(opts Options, setup func(*Scenario)) *explorer {
-	if min(opts.Preemptions, opts.FreeYields, opts.Spins, opts.MaxSteps) < 0 {
+	if min(opts.Preemptions, opts.FreeYields, opts.Detours, opts.Spins, opts.MaxSteps) < 0 {
 		panic("explore: negative option")
 	}
 	if !exclusive.TryLock() {
