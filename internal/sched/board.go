@@ -1,8 +1,11 @@
 package sched
 
 import (
+	"time"
+
 	"golang.org/x/sys/cpu"
 
+	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/sched/workers"
 	"github.com/filch/filch/internal/xsync"
 )
@@ -29,6 +32,7 @@ type Notice struct {
 
 	// The helpers watch these.
 	computation xsync.Pointer[computation]
+	ripe        xsync.Int64 // the time until which they leave the computation alone
 	loop        xsync.Pointer[Loop]
 	_           cpu.CacheLinePad
 }
@@ -85,10 +89,11 @@ func (b *board) loops() (sum uint64) {
 }
 
 // List implements workers.Lister.
-func (c *computation) List() workers.Tag {
+func (c *computation) List(now time.Duration) workers.Tag {
 	if c.notice = c.pool.board.take(); c.notice == nil {
 		return 0
 	}
+	c.notice.ripe.Store(int64(now + grain.Ripe))
 	c.notice.computation.Store(c)
 	return c.notice.tag()
 }

@@ -105,11 +105,8 @@ func (e *Entry) Run(fn func(*Task), leave func(*Failure)) error {
 		defer by.lane.Detach()
 		defer by.lane.Root(e.Func)()
 	}
-	t, start := &c.root, grain.Fresh
-	if c.workers.Width() == 1 || c.site.Guess() == grain.Tiny {
-		start = grain.Alone
-	}
-	t.begin(w, by, start)
+	t := &c.root
+	t.begin(w, by, c.first(grain.Fresh))
 	defer t.release()
 	t.Call(s, fn, func(f *Failure) { failure = Earlier(failure, f) })
 	returned = true
@@ -220,4 +217,12 @@ func (t *Task) release() {
 func (t *Task) end() {
 	t.worker, t.gate, t.quick, t.lender = nil, grain.Closed, grain.Closed, nil
 	t.scope, t.Views, t.unfolded, t.unobserved = nil, nil, nil, false
+}
+
+// first returns what is known of a new Task's stock: as usual, unless few thieves can come.
+func (c *computation) first(usual grain.Start) grain.Start {
+	if c.workers.Width() == 1 || c.site.Guess() == grain.Tiny {
+		return grain.Alone
+	}
+	return usual
 }

@@ -109,6 +109,10 @@ func (g *Guest) lookAt(n *Notice) bool {
 		}
 		return g.loop != nil
 	}
+	if !g.ripe(n) {
+		g.Signal() // so that this look does not count as one that found nothing
+		return false
+	}
 	if g.comp = c; c.workers.Listed() && g.thief.Look() {
 		if c.workers.Admit() {
 			return true
@@ -122,11 +126,14 @@ func (g *Guest) lookAt(n *Notice) bool {
 	return false
 }
 
+// ripe reports whether the computation on n has lasted long enough for a steal to pay.
+func (g *Guest) ripe(n *Notice) bool { return int64(g.looked) >= n.ripe.Load() || xsync.Exploring() }
+
 // Hungry implements workers.Thief.
 func (g *Guest) Hungry() {
 	for i := range g.board.used() {
 		n := &g.board.notices[i]
-		if c := n.computation.Load(); c != nil {
+		if c := n.computation.Load(); c != nil && g.ripe(n) {
 			c.Interrupt()
 		} else if l := n.loop.Load(); l != nil {
 			(*l).Interrupt()

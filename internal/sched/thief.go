@@ -160,7 +160,7 @@ func (c *computation) execute(job *Job, by account, as role) {
 	j := job.Join
 	defer j.Done()
 	defer c.pool.set.Observer.Stolen(by.lane, job.lane, job.Body, j.scope)()
-	t := c.newTask(by, grain.Stolen)
+	t := c.newTask(by, c.first(grain.Stolen))
 	if as != waiter {
 		t.worker.helping, t.worker.guest = j, as == guest
 	}

@@ -14,7 +14,7 @@ type Length uint64
 const (
 	Long  Length = iota // or unknown
 	Brief               // too short to start helpers of its own
-	Tiny                // too short for a thief to be expected
+	Tiny                // too short for many thieves to be expected
 )
 
 // Sites is a profile of the places in a program where recursions start: how long each last

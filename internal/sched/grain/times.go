@@ -42,8 +42,11 @@ const (
 	HandOver = 10 * time.Millisecond
 
 	// A recursion of under briefTime would spend a tenth of it waiting for its first helper.
-	// One of under tinyTime is over before a steal has paid.
-	briefTime, tinyTime = 500 * time.Microsecond * xsync.Slowdown, 10 * time.Microsecond * xsync.Slowdown
+	// In one of under tinyTime, keeping jobs for many thieves would cost more than they save.
+	briefTime, tinyTime = 500 * time.Microsecond * xsync.Slowdown, 100 * time.Microsecond * xsync.Slowdown
+	// Ripe is how long the board's helpers leave a computation alone. A shorter one is over
+	// before a steal has paid.
+	Ripe = 12 * time.Microsecond * xsync.Slowdown
 
 	// firstTurn lets a request run to its end before it yields, which keeps the median wait low.
 	firstTurn = 5 * time.Millisecond

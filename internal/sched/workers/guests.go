@@ -1,6 +1,8 @@
 package workers
 
 import (
+	"time"
+
 	"github.com/filch/filch/internal/sched/grain"
 	"github.com/filch/filch/internal/xsync"
 )
@@ -13,7 +15,7 @@ import (
 // A Lister decides whether a computation goes on the board.
 type Lister interface {
 	// List puts it there, or returns 0. The account is locked.
-	List() Tag
+	List(now time.Duration) Tag
 	// Others reports whether anything on the board may have work.
 	Others() bool
 }
@@ -34,7 +36,7 @@ func (s *Set) list() bool {
 	if s.Lister == nil || s.bubbled || s.limit > 0 || s.pool.Size() == 1 {
 		return false
 	}
-	if s.guests.tag = s.Lister.List(); s.guests.tag == 0 {
+	if s.guests.tag = s.Lister.List(s.since); s.guests.tag == 0 {
 		return false
 	}
 	s.guests.handOverAt.Store(int64(s.since + grain.HandOver))
@@ -72,6 +74,9 @@ func (s *Set) Admit() bool {
 // reports true, and the guest must Retire.
 func (guest *Searcher) Depart(s *Set) (adopted bool) {
 	if s.guests.count.Add(-1) < unlisted {
+		if s.waking.Load() > 0 && !guest.Pinned {
+			xsync.Yield() // Go has queued the task behind the guest that woke it
+		}
 		return false
 	}
 	s.Lock()
