@@ -33,6 +33,7 @@ func (b *board) Help(from workers.Tag) {
 		dropLabels()
 	}
 	g.live(b.pool, b.set, nil, func() {
+		reading := xsync.Reading()
 		for visits := 0; ; visits++ {
 			if visits%256 == 0 {
 				b.set.Resize()
@@ -50,7 +51,7 @@ func (b *board) Help(from workers.Tag) {
 			if g.unlabel(); !g.Pinned { // the user's code may have set labels too
 				g.turn.Poll()
 			}
-			if pause := g.shy.After(g.joined-g.looked, xsync.Now()-g.joined); pause > 0 && !g.Abstain(pause) {
+			if pause := g.shy.After(g.joined-g.looked-reading, xsync.Now()-g.joined); pause > 0 && !g.Abstain(pause) {
 				return
 			}
 		}

@@ -63,7 +63,7 @@ func TestASiteRemembersItsLength(t *testing.T) {
 	s := sites.At(TestASiteRemembersItsLength)
 	after := func(elapsed time.Duration) Length { s.Record(elapsed); return s.Guess() }
 	assert.Equal(t, Long, s.Guess())
-	assert.Equal(t, Tiny, after(TinyTime))
+	assert.Equal(t, Tiny, after(tinyTime))
 	assert.Equal(t, Long, sites.At(TestSlowItemsStayApart).Guess())
 	assert.Equal(t, Tiny, after(0))
 	assert.Equal(t, Brief, after(briefTime))

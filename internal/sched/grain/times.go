@@ -26,9 +26,9 @@ const (
 	// Stay is how long a helper of the board waits for the next call. It is a few times what
 	// waking a thread costs, and work that comes less often than that is not waited for.
 	Stay = 100 * time.Microsecond
-	// A helper whose visits do not pay looks away for up to maxShyness, which is still quicker
-	// than waking. A look that takes more than slowLook has met more than cache misses.
-	maxShyness, slowLook = 24 * time.Microsecond, time.Microsecond * xsync.Slowdown
+	// A helper whose visits do not pay looks away for up to maxShyness, which is about what
+	// waking takes. A look that takes more than slowLook has met more than cache misses.
+	maxShyness, slowLook = 48 * time.Microsecond, time.Microsecond * xsync.Slowdown
 	// A yield to the kernel that takes more than OffCPU has met a busy thread, not an interrupt.
 	OffCPU = 200 * time.Microsecond
 	// Widen is how often a pool that has found its CPUs shared tries more helpers again. Each

@@ -121,11 +121,13 @@ func (a *Account) later(life func()) {
 }
 
 // Width returns the most workers that the computation may use.
-func (a *Account) Width() int {
+func (a *Account) Width() int { return a.widthAt(a.pool.size.Load()) }
+
+func (a *Account) widthAt(size int32) int {
 	if a.limit > 0 {
-		return min(a.pool.Size(), a.limit)
+		return min(int(size), a.limit)
 	}
-	return a.pool.Size()
+	return int(size)
 }
 
 // Resize lets the account see a change of GOMAXPROCS. Reading that takes a lock of Go's
@@ -133,10 +135,11 @@ func (a *Account) Width() int {
 func (a *Account) Resize() { a.pool.Workers() }
 
 func (a *Account) updateCapped() {
-	if size := a.pool.size.Load(); a.cappedAt.Load() != size {
+	size := a.pool.size.Load()
+	if a.cappedAt.Load() != size {
 		a.cappedAt.Store(size)
 	}
-	if capped := a.hasWaiter || a.listed.Load() || 1+int(a.slots) >= a.Width(); a.capped.Load() != capped {
+	if capped := a.hasWaiter || a.listed.Load() || 1+int(a.slots) >= a.widthAt(size); a.capped.Load() != capped {
 		a.capped.Store(capped)
 	}
 }

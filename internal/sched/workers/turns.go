@@ -155,6 +155,7 @@ func (p *Pool) tick() {
 		served   []func()
 		recalled []*Account
 	)
+	p.Workers()
 	p.mu.Lock()
 	p.timing.Store(false)
 	narrowed := p.widen()
@@ -180,6 +181,7 @@ func (p *Pool) tick() {
 	p.mu.Unlock()
 	p.launch(served)
 	p.Board.client.Interrupt()
+	p.Board.lookAgain()
 	for _, a := range recalled {
 		a.client.Interrupt()
 	}
