@@ -92,8 +92,9 @@ func (b *body) checkGroupFlow(group ref, syncs []effect) {
 	}
 	for _, use := range b.newFlow(b.function, uses, spawns).uses {
 		first, _ := use.surelyMeets(backwards).(*ast.CallExpr)
-		if first != nil && b.filchName(first) == "Group.Sync" && (isDiscarded(b.cursor(first)) || isCompared(b.cursor(first))) && !isDiscarded(b.cursor(use.use)) &&
-			b.filchName(use.use.(*ast.CallExpr)) != "" && !slices.Contains(spawns, use.use) {
+		second, _ := use.use.(*ast.CallExpr)
+		if first != nil && second != nil && b.filchName(first) == "Group.Sync" && (isDiscarded(b.cursor(first)) || isCompared(b.cursor(first))) && !isDiscarded(b.cursor(use.use)) &&
+			b.filchName(second) != "" && !slices.Contains(spawns, use.use) {
 			b.find(use.use, plain, "the Sync on line %d has cleared the error of group %s: use the result of that call", b.line(first), group)
 		}
 	}

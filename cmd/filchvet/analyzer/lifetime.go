@@ -78,7 +78,7 @@ func (b *body) checkReturned(e effect, t target, function ast.Expr, r role) {
 // checkItems reports a body of ForWorker that leaves its items to another task.
 func (b *body) checkItems(t target, function ast.Expr) {
 	for _, e := range t.effects {
-		if e.kind != calls || t.sig == nil || e.ref.root != t.sig.Params().At(1) || e.chain[0].kind == called || e.chain.has(stored) {
+		if e.kind != calls || t.sig == nil || t.maker != nil || e.ref.root != t.sig.Params().At(1) || e.chain[0].kind == called || e.chain.has(stored) {
 			continue
 		}
 		if e.at == nil {
@@ -154,12 +154,16 @@ func (b *body) checkInStream(e effect) {
 
 // madeBy returns the call whose result is v's only value, or nil.
 func (c *checker) madeBy(v value) *ast.CallExpr {
-	if values := c.values(c.original(c.refTo(v))); len(values) == 1 {
-		v = values[0]
+	if call, ok := c.bare(v.expr).(*ast.CallExpr); ok && v.path == "" {
+		return call
 	}
-	call, _ := c.bare(v.expr).(*ast.CallExpr)
-	if v.path != "" {
-		return nil
+	return c.madeFor(c.refTo(v))
+}
+
+// madeFor is madeBy for a ref.
+func (c *checker) madeFor(r ref) (call *ast.CallExpr) {
+	if values := c.values(c.original(r)); len(values) == 1 && values[0].path == "" {
+		call, _ = c.bare(values[0].expr).(*ast.CallExpr)
 	}
 	return call
 }

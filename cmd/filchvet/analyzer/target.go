@@ -11,10 +11,10 @@ type target struct {
 	effects  []effect
 	sig      *types.Signature // that it was written with
 	recv     value
-	node     ast.Node // its declaration or literal, if that is in this package
-	name     string   // if it is declared, and not one with knownEffects
-	complete bool     // effects has all that it does
-	maker    *ast.CallExpr
+	node     ast.Node      // its declaration or literal, if that is in this package
+	name     string        // if it is declared, and not one with knownEffects
+	complete bool          // effects has all that it does
+	maker    *ast.CallExpr // the call that returns it; the other fields are then of the function called
 }
 
 // targets returns the functions that v may be.
@@ -99,7 +99,7 @@ func allComplete(targets []target) bool {
 
 // has reports whether the function has such an effect on its parameter i.
 func (t target) has(i int, such func(effect) bool) bool {
-	if t.sig == nil || i < 0 {
+	if t.sig == nil || t.maker != nil || i < 0 {
 		return false
 	}
 	param, _ := parameter(t.sig, i)

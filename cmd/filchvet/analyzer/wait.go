@@ -15,7 +15,7 @@ func (b *body) checkWait(e effect) {
 	if e.kind != receives && e.kind != sends || e.later || e.ref.path != "" || !b.isLocal(e.ref) || b.isInTest(e.step) {
 		return
 	}
-	made, isChannel := b.madeBy(value{expr: b.vars[e.ref.root].reads[0].Node().(ast.Expr)}), is[*types.Chan](e.ref.root.Type())
+	made, isChannel := b.madeFor(e.ref), is[*types.Chan](e.ref.root.Type())
 	if len(b.matching(e.ref, handsOn)) > 0 || isChannel && (made == nil || !b.isBuiltin(made, "make")) || !isChannel && isPointer(e.ref.root.Type()) && len(b.values(e.ref)) != 1 {
 		return
 	}

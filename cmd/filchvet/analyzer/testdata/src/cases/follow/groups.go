@@ -94,3 +94,12 @@ func rightGroups(jobs []int) error {
 	show(c.Sync(nil))
 	return c.Sync(nil)
 }
+
+func syncedByAnIterator(t *Task) {
+	var g forkjoin.Group
+	errs := func(yield func(error) bool) { yield(g.Sync(t)) }
+	g.Spawn(t, work)
+	g.Sync(t)
+	for range errs {
+	}
+}

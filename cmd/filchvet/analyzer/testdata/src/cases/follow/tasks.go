@@ -136,6 +136,17 @@ func items() {
 	})
 }
 
+func workerFor(item func(int)) func(*Task, iter.Seq[int]) error {
+	return func(_ *Task, items iter.Seq[int]) error {
+		for i := range items {
+			item(i)
+		}
+		return nil
+	}
+}
+
+func madeWorker() { parfor.ForWorker(nil, 0, 9, workerFor(func(int) {})) }
+
 var current *Task
 
 func remember(t *Task) { current = t }

@@ -114,3 +114,10 @@ func pools(p, other *runtime.Pool) {
 	parfor.For(nil, 0, 9, func(int) { runtime.Default().Close() }) // want "a pool is closed"
 	forkjoin.RunFunc(func(*Task) { other.Close() }, forkjoin.On(p))
 }
+
+func waitFor(wg *sync.WaitGroup) { wg.Wait() }
+
+func onlyByAddress(*Task) {
+	var wg sync.WaitGroup
+	waitFor(&wg)
+}
