@@ -170,10 +170,21 @@ func (l *loop) signal(c *cursor) {
 	c.guest.Signal()
 }
 
+// Round implements sched.Loop.
+func (l *loop) Round() uint64 { return l.round.Load() }
+
 // Wanted implements sched.Loop.
-func (l *loop) Wanted() bool {
+func (l *loop) Wanted() bool { return l.hasWork() && l.hasSeat() }
+
+// WantedAt implements sched.Loop. It leaves the seats to Join, which saves a cache miss.
+func (l *loop) WantedAt(part int) bool {
+	all := l.allSpans()
+	return len(all) > 0 && (l.hasWorkAt(part%len(all), all, l.round.Load()) || !l.front.empty())
+}
+
+func (l *loop) hasSeat() bool {
 	seats, members := split(l.state.Load())
-	return members < seats && l.team.Load() == nil && l.hasWork()
+	return members < seats && l.team.Load() == nil
 }
 
 // Join implements sched.Loop.

@@ -1,14 +1,19 @@
 package loop
 
 import (
+	"math"
 	"time"
 
 	"github.com/filch/filch/internal/sched"
 	"github.com/filch/filch/internal/sched/grain"
 )
 
-// pollEvery is the number of blocks between a worker's polls.
-const pollEvery = 4
+// pollEvery is the number of blocks between a worker's polls, and pollSingles that of single items.
+const pollEvery, pollSingles = 4, 64
+
+// neighbours is the number of spans that a guest tries to steal from before it leaves. If all
+// looked at all, the end of a round would take time in the square of the workers.
+const neighbours = 2
 
 // A cursor is one worker's part in a loop.
 type cursor struct {
@@ -123,7 +128,11 @@ func (c *cursor) refill() (lo, end uint32, last bool) {
 		l.finding.Lock()
 		defer l.finding.Unlock()
 	}
-	lo, hi := l.find(c.number)
+	reach := math.MaxInt32 - 1
+	if c.guest != nil && (c.claims > 1 || c.guest.AtHome()) {
+		reach = neighbours
+	}
+	lo, hi := l.find(c.number, reach)
 	if end = hi; lo < hi {
 		end = lo + c.blocks.Next(hi-lo)
 	}
@@ -134,7 +143,7 @@ func (c *cursor) refill() (lo, end uint32, last bool) {
 }
 
 func (c *cursor) mustLeave() (leave bool) {
-	poll := c.due || c.claims%pollEvery == 0
+	poll := c.due || c.claims%pollEvery == 0 && (c.Worker == nil || c.claims%pollSingles == 0)
 	if c.team == nil {
 		leave = poll && c.loop.poll(c)
 	} else {

@@ -13,6 +13,7 @@ type loop struct {
 	// state is seats<<32 + members. There are no seats between rounds. Whoever adds itself
 	// and finds too few is not a member, and subtracts itself again.
 	state xsync.Int64
+	_     cpu.CacheLinePad
 	// round is a count<<homeBits + the number of homes, which are equal parts of the chunks.
 	// Home k goes to whoever first sets the round in spans[k], so nobody has to deal them out.
 	round xsync.Uint64
@@ -47,8 +48,8 @@ func (l *loop) open(workers, expected int) {
 		homes = 0
 		l.front.Store(pack(0, l.chunks))
 	}
-	l.round.Store((l.round.Load()>>homeBits+1)<<homeBits + uint64(homes))
 	l.state.Add(int64(seats)<<32 + 1)
+	l.round.Store((l.round.Load()>>homeBits+1)<<homeBits + uint64(homes))
 }
 
 // join reports whether the caller has become a member. Either way, it must leave.

@@ -108,28 +108,32 @@ func (l *loop) occupy(number int) (k int) {
 func (l *loop) hasWork() bool {
 	round, all := l.round.Load(), l.allSpans()
 	for k := len(all) - 1; k >= 0; k-- { // the caller's is the busiest
-		if s := all[k]; k < int(uint16(round)) && s.round.Load() != round || !s.empty() {
+		if l.hasWorkAt(k, all, round) {
 			return true
 		}
 	}
 	return !l.front.empty()
 }
 
+func (l *loop) hasWorkAt(k int, all []*span, round uint64) bool {
+	return k < int(uint16(round)) && all[k].round.Load() != round || !all[k].empty()
+}
+
 // find takes chunks for the member who has span k, and it is empty: a home, its own first,
-// or else half of what another has left.
-func (l *loop) find(k int) (lo, hi uint32) {
+// or else half of what another has left. It looks at no more than reach others.
+func (l *loop) find(k, reach int) (lo, hi uint32) {
 	round, all := l.round.Load(), l.allSpans()
 	homes := int(uint16(round))
-	for n := range homes {
+	for n := range min(homes, 1+reach) {
 		h := k + n
 		if h >= homes {
 			h %= homes
 		}
-		if last := all[h].round.Load(); last != round && all[h].round.CompareAndSwap(last, round) {
+		if last := all[h].round.Load(); last < round && all[h].round.CompareAndSwap(last, round) {
 			return l.home(h, homes), l.home(h+1, homes)
 		}
 	}
-	for range len(all) - 1 {
+	for range min(len(all)-1, reach) {
 		if k++; k == len(all) {
 			k = 0
 		}

@@ -40,8 +40,12 @@ type Notice struct {
 // A Loop is work on the board that has no computation. It stays with its Notice, and serves
 // one call after another, so a helper may call these methods at any time.
 type Loop interface {
-	// Wanted reports whether there seems to be work to claim.
+	// Round returns a number that changes when there is a new lot of work.
+	Round() uint64
+	// Wanted reports whether there seems to be work to claim. It may look at every worker's part.
 	Wanted() bool
+	// WantedAt looks for work in just one part, which any number names.
+	WantedAt(part int) bool
 	// Join reports whether the caller has become one of the workers, and must call Work.
 	Join() bool
 	// Work does what it can get of the work, and leaves.

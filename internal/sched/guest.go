@@ -15,10 +15,16 @@ import (
 type Guest struct {
 	thief
 	board  *board
-	labels workers.Tag   // the call whose pprof labels it has, if any
-	at     int           // the notice where it looks first: the last that had work
-	loop   Loop          // the one that it has joined
-	looked time.Duration // when its last look began
+	labels workers.Tag // the call whose pprof labels it has, if any
+	at     int         // the notice where it looks first: the last that had work
+	loop   Loop        // the one that it has joined
+
+	// Its looks.
+	looked time.Duration // when the last began
+	seen   []uint64      // the last round that it has looked at, of the loop on each notice
+	hungry bool          // they have found nothing for a while
+	atHome bool          // the last found work in g's own part of a loop
+
 	joined time.Duration
 	turn   grain.Turn
 	shy    grain.Shyness
@@ -28,12 +34,11 @@ func dropLabels() { pprof.SetGoroutineLabels(context.Background()) }
 
 // Help implements workers.Client.
 func (b *board) Help(from workers.Tag) {
-	g := &Guest{board: b, labels: from}
+	g := &Guest{board: b, labels: from, shy: grain.NewShyness()}
 	if from == 0 {
 		dropLabels()
 	}
 	g.live(b.pool, b.set, nil, func() {
-		reading := xsync.Reading()
 		for visits := 0; ; visits++ {
 			if visits%256 == 0 {
 				b.set.Resize()
@@ -44,14 +49,14 @@ func (b *board) Help(from workers.Tag) {
 			if g.labels != 0 && g.labels != b.notices[g.at].tag() {
 				g.unlabel()
 			}
-			g.joined = xsync.Now()
+			g.joined, g.hungry = xsync.Now(), false
 			if g.visit(); g.Set != b.set {
 				return // a computation has adopted it
 			}
 			if g.unlabel(); !g.Pinned { // the user's code may have set labels too
 				g.turn.Poll()
 			}
-			if pause := g.shy.After(g.joined-g.looked-reading, xsync.Now()-g.joined); pause > 0 && !g.Abstain(pause) {
+			if pause := g.shy.After(xsync.Now() - g.joined); pause > 0 && !g.Abstain(pause) {
 				return
 			}
 		}
@@ -102,11 +107,14 @@ func (g *Guest) Look() bool {
 func (g *Guest) lookAt(n *Notice) bool {
 	c := n.computation.Load()
 	if c == nil {
-		// One who is refused has for a moment made the loop look fuller to others, and so looks again.
-		for l := n.loop.Load(); g.loop == nil && l != nil && (*l).Wanted(); {
-			if (*l).Join() {
-				g.loop = *l
+		if l := n.loop.Load(); l != nil && g.notices(n, *l) {
+			// One who is refused has for a moment made the loop look fuller to others, and so looks again.
+			for !(*l).Join() {
+				if !(*l).Wanted() {
+					return false
+				}
 			}
+			g.loop = *l
 		}
 		return g.loop != nil
 	}
@@ -127,11 +135,36 @@ func (g *Guest) lookAt(n *Notice) bool {
 	return false
 }
 
+// notices reports whether l, which is on n, seems to have work. A look at all of it would cost
+// every worker a cache miss, and g the start of the next round. So g looks once at its own part
+// of each round and at the caller's, and at the others only if the round goes on, one at each look.
+func (g *Guest) notices(n *Notice, l Loop) bool {
+	for len(g.seen) <= n.index {
+		g.seen = append(g.seen, 0)
+	}
+	round := l.Round()
+	fresh := round != g.seen[n.index]
+	if g.seen[n.index] = round; fresh {
+		g.shy.Missed(xsync.Now() - g.looked)
+	}
+	g.atHome = fresh && !g.Last && l.WantedAt(g.Number())
+	switch {
+	case g.atHome:
+		return true
+	case g.Last:
+		return l.Wanted()
+	case fresh:
+		return l.WantedAt(0)
+	}
+	return g.hungry && l.WantedAt(int(g.random.Uint64()>>33)) && l.Wanted()
+}
+
 // ripe reports whether the computation on n has lasted long enough for a steal to pay.
 func (g *Guest) ripe(n *Notice) bool { return int64(g.looked) >= n.ripe.Load() || xsync.Exploring() }
 
 // Hungry implements workers.Thief.
 func (g *Guest) Hungry() {
+	g.hungry = true
 	for i := range g.board.used() {
 		n := &g.board.notices[i]
 		if c := n.computation.Load(); c != nil && g.ripe(n) {
@@ -147,6 +180,9 @@ func (g *Guest) Number() int { return g.counters.id }
 
 // Signal says that the loop that g is in has work to claim.
 func (g *Guest) Signal() { g.board.set.Call(g.labels, g.board.top.Load() > 1) }
+
+// AtHome reports whether g has come for its own part of the loop.
+func (g *Guest) AtHome() bool { return g.atHome }
 
 // Joined returns when g came to its loop.
 func (g *Guest) Joined() time.Duration { return g.joined }
@@ -181,6 +217,7 @@ func (g *Guest) Poll() (leave bool) {
 			next := (g.at + step) % len(notices)
 			if l := notices[next].loop.Load(); l != nil && (*l).Wanted() {
 				g.at = next
+				clear(g.seen)
 				return true
 			}
 		}

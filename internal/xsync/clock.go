@@ -14,12 +14,6 @@ func realPause(d time.Duration) {
 	}
 }
 
-// Reading returns about how long it takes to read the clock.
-func Reading() time.Duration {
-	first, second, third := Now(), Now(), Now()
-	return min(second-first, third-second)
-}
-
 // InBubble reports whether the caller is in a synctest bubble, where times have
 // no monotonic reading for Round to strip.
 func InBubble() bool { return bubbled(time.Now()) }

@@ -72,14 +72,16 @@ func TestASiteRemembersItsLength(t *testing.T) {
 
 func TestShynessGrowsOnlyWhileVisitsDoNotPay(t *testing.T) {
 	var s Shyness
-	const look = 100 * time.Nanosecond
-	assert.Negative(t, s.After(look, time.Second))
-	assert.Negative(t, s.After(look, look), "one is forgiven")
+	const miss = 100 * time.Nanosecond
+	s.Missed(miss)
+	assert.Negative(t, s.After(time.Second))
+	assert.Negative(t, s.After(miss), "one is forgiven")
 	for range 100 {
-		s.After(look, look)
+		s.After(miss)
 	}
-	assert.Equal(t, maxShyness, s.After(look, look))
-	assert.Less(t, s.After(look, 2*worthLooks*look), maxShyness)
-	assert.Equal(t, maxShyness, s.After(4*look, 2*worthLooks*look), "the same visit, from a distant core")
-	assert.Negative(t, s.After(look, maxShyness))
+	assert.Equal(t, maxShyness, s.After(miss))
+	assert.Less(t, s.After(2*worthMisses*miss), maxShyness)
+	s.Missed(4 * miss)
+	assert.Equal(t, maxShyness, s.After(2*worthMisses*miss), "the same visit, from a distant core")
+	assert.Negative(t, s.After(maxShyness))
 }

@@ -27,8 +27,8 @@ const (
 	// waking a thread costs, and work that comes less often than that is not waited for.
 	Stay = 100 * time.Microsecond
 	// A helper whose visits do not pay looks away for up to maxShyness, which is about what
-	// waking takes. A look that takes more than slowLook has met more than cache misses.
-	maxShyness, slowLook = 48 * time.Microsecond, time.Microsecond * xsync.Slowdown
+	// waking takes. No cache miss takes more than slowMiss.
+	maxShyness, slowMiss = 48 * time.Microsecond, 500 * time.Nanosecond * xsync.Slowdown
 	// A yield to the kernel that takes more than OffCPU has met a busy thread, not an interrupt.
 	OffCPU = 200 * time.Microsecond
 	// Widen is how often a pool that has found its CPUs shared tries more helpers again. Each

@@ -26,6 +26,8 @@ type Searcher struct {
 
 	// Counts, for the caller to take.
 	Failed, Yields uint32
+	// Last says that it will park if this round fails, so its looks must miss nothing.
+	Last bool
 
 	pace
 	began   time.Duration // the first failed round of this search, on the board
@@ -45,7 +47,7 @@ func (s *Searcher) Search(th Thief) bool {
 			return false
 		}
 		last := s.tired(round)
-		if last {
+		if s.Last = last; last {
 			set.wanted.Store(false) // W1
 		}
 		if s.watch(th.Look) {
