@@ -46,7 +46,11 @@ type variable struct {
 func (c *cache) startCache() { c.blocks = map[uintptr][]variable{} }
 
 func (c *cache) lineOf(obj xsync.Object) *line {
-	address := reflect.ValueOf(obj).UnsafePointer() // every Object is a pointer or a channel
+	value := reflect.ValueOf(obj)
+	if value.Kind() == reflect.Struct { // an Event, which is a channel; any other Object is a pointer
+		value = value.Field(0)
+	}
+	address := value.UnsafePointer()
 	recent := &c.recent[uint64(uintptr(address))*0x9e3779b97f4a7c15>>51]
 	if recent.address != address {
 		*recent = variable{address, c.place(address)}
