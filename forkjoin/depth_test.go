@@ -2,23 +2,20 @@ package forkjoin_test
 
 import (
 	"maps"
-	"os"
 	goruntime "runtime"
-	"runtime/debug"
 	"slices"
-	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/goid"
 	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/runtime"
 )
 
 // A chain is a recursion that makes one fork at each level, of each form in turn.
 type chain struct {
-	root  *forkjoin.Task
 	forms []link
 	last  chore
 }
@@ -47,6 +44,12 @@ var links = map[string]link{
 	"EachErr": func(c *chain, t *forkjoin.Task, n int) {
 		_ = forkjoin.EachErr(t, func(t *forkjoin.Task, n int) error { c.step(t, n); return nil }, n, -1)
 	},
+	"JoinErr": func(c *chain, t *forkjoin.Task, n int) {
+		_, _, _ = forkjoin.JoinErr(t, func(t *forkjoin.Task, n int) (int, error) { return c.value(t, n), nil }, n, -1)
+	},
+	"Search": func(c *chain, t *forkjoin.Task, n int) {
+		_, _, _ = forkjoin.Search(t, func(t *forkjoin.Task, _ func(int)) error { forkjoin.Join(t, c.value, n, -1); return nil })
+	},
 	"Do": func(c *chain, t *forkjoin.Task, n int) {
 		forkjoin.Do(t, func(t *forkjoin.Task) { c.step(t, n) }, idleChore)
 	},
@@ -66,32 +69,55 @@ var links = map[string]link{
 	},
 }
 
-func everyChain(test func(name string, forms []link)) {
-	var mixed []link
+// A stack is measured at random, and a chain this long misses that once in ten million runs.
+const longChain = 100_000
+
+func mixedLinks() (forms []link) {
 	for _, name := range slices.Sorted(maps.Keys(links)) {
-		test(name, []link{links[name]})
-		mixed = append(mixed, links[name])
+		forms = append(forms, links[name])
 	}
-	test("mixed", mixed)
+	return forms
 }
 
-func TestADeepChainOfEachFormFitsOnTheStack(t *testing.T) {
-	depth, _ := strconv.Atoi(os.Getenv("DEPTH"))
-	if depth == 0 {
-		t.Skip()
+func skipDeep(t *testing.T) {
+	if sized(1, 0) == 0 {
+		t.Skip("takes up to a gigabyte")
 	}
-	_ = debug.SetMaxStack
-	everyChain(func(name string, forms []link) {
-		t.Run(name, func(t *testing.T) {
-			reached := false
-			c := &chain{forms: forms, last: func(*forkjoin.Task) {
-				reached = true
-				var m goruntime.MemStats
-				goruntime.ReadMemStats(&m)
-				t.Log(m.StackInuse>>20, m.HeapAlloc>>20, goruntime.NumGoroutine())
-			}}
-			forkjoin.Run(c.value, depth, forkjoin.On(pooltest.New(t, 2, pooltest.Mode(runtime.ModeFast))))
-			assert.True(t, reached)
-		})
-	})
+}
+
+// A stack that overflows ends the process.
+func TestAChainOfAMillionForksFitsOnTheStack(t *testing.T) {
+	skipDeep(t)
+	for _, name := range []string{"JoinErr", "Do"} {
+		reached := false
+		c := &chain{forms: []link{links[name]}, last: func(*forkjoin.Task) { reached = true }}
+		forkjoin.Run(c.value, 1_000_000, forkjoin.On(pooltest.New(t, 2, pooltest.Mode(runtime.ModeFast))))
+		assert.True(t, reached, name)
+	}
+}
+
+// One worker has no thief to take the chain elsewhere.
+func TestALongChainOfPublishedForksMovesToNewStacks(t *testing.T) {
+	skipDeep(t)
+	moves := func(mode runtime.Mode, name string) {
+		var leaf uint64
+		c := &chain{forms: []link{links[name]}, last: func(*forkjoin.Task) { leaf = goid.Current() }}
+		forkjoin.Run(c.value, longChain, forkjoin.On(pooltest.New(t, 1, pooltest.Mode(mode))))
+		assert.NotContains(t, []uint64{0, goid.Current()}, leaf, "%s in mode %s", name, mode)
+	}
+	for _, name := range []string{"Spawn", "unsynced", "Join", "second", "Each", "EachErr", "Group", "outer Do"} {
+		moves(runtime.ModeEager, name)
+	}
+	moves(runtime.ModeSerial, "Spawn")
+}
+
+func TestAFailureComesBackThroughTheStacksOfALongChain(t *testing.T) {
+	p, depth := pooltest.New(t, 2), sized(longChain/2, longChain/10)
+	run := func(last chore) func() {
+		return func() { forkjoin.Run((&chain{mixedLinks(), last}).value, depth, forkjoin.On(p)) }
+	}
+	err := panicErrorOf(t, run(func(*forkjoin.Task) { panicOrigin("deep") }))
+	assert.Equal(t, "deep", err.Value)
+	assert.Contains(t, string(err.Stack), "panicOrigin")
+	assert.Equal(t, ending{}, endingOf(t, run(func(*forkjoin.Task) { goruntime.Goexit() })))
 }

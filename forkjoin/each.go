@@ -130,7 +130,7 @@ func all[A any](t *Task, fn callee[A, none], args []A) (err error) {
 func publishAll[A any](t *Task, fn callee[A, none], args []A) (err error) {
 	if len(args) > sched.MaxFan {
 		// The copy keeps the arguments of all the shorter calls off the heap.
-		return (*sched.Task)(t).ForkWide(&calls[A]{fn, slices.Clone(args)}, 0, len(args))
+		return (*sched.Task)(t).ForkWide(&calls[A]{fn, slices.Clone(args)}, len(args))
 	}
 	var (
 		ct     = (*sched.Task)(t)

@@ -1,6 +1,7 @@
 package forkjoin_test
 
 import (
+	"context"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -47,4 +48,35 @@ func TestDosFunctionsMayUseTheOuterTask(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Under a reducer such a fork goes to the task of the function that makes it.
+func TestAForkOnTheOuterTaskOfADoKeepsThatTasksContext(t *testing.T) {
+	type key struct{}
+	for name, between := range map[string]func(*forkjoin.Task, chore){
+		"ForTask": func(task *forkjoin.Task, fn chore) {
+			_ = parfor.ForTask(task, 0, 1, func(task *forkjoin.Task, _ int) error { fn(task); return nil },
+				parfor.Context(context.WithValue(t.Context(), key{}, 1)))
+		},
+		"Search": func(task *forkjoin.Task, fn chore) {
+			_, _, _ = forkjoin.Search(task, func(task *forkjoin.Task, found func(int)) error { found(0); fn(task); return nil })
+		},
+	} {
+		check := func(task *forkjoin.Task) {
+			assert.Nil(t, task.Context().Value(key{}), name)
+			assert.NoError(t, task.Err(), name)
+		}
+		runChore(pooltest.New(t, 1, pooltest.Mode(runtime.ModeEager)), func(task *forkjoin.Task) {
+			parfor.Gather(task, nil, func(a, b int) int { return a + b }, func(outer *forkjoin.Task, _ *parfor.Reducer[int]) {
+				forkjoin.Do(outer, func(task *forkjoin.Task) {
+					between(task, func(task *forkjoin.Task) {
+						forkjoin.Do(task, func(*forkjoin.Task) {
+							spawnChore(outer, check).Sync()
+							forkjoin.Do(outer, check, check)
+						})
+					})
+				})
+			})
+		})
+	}
 }

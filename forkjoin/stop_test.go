@@ -34,6 +34,9 @@ func panicking(fork func(t *forkjoin.Task, n int, fn func(*forkjoin.Task, int)))
 				}
 			})
 		}).(error)
+		if wrapped := (*forkjoin.PanicError)(nil); t == nil && errors.As(err, &wrapped) {
+			return wrapped.Unwrap()
+		}
 		return err
 	}
 }
@@ -59,22 +62,29 @@ var orderedForks = map[string]orderedFork{
 	}),
 }
 
-// inEveryOrderedFork runs test on fake time, with a worker for each call.
+// inEveryOrderedFork runs test on fake time, with a worker for each call: on a task, on one
+// that is lent to a loop, and on nil.
 func inEveryOrderedFork(t *testing.T, test func(t *testing.T, task *forkjoin.Task, fork orderedFork, n int)) {
 	for name, fork := range orderedForks {
 		for _, n := range []int{2, 5, 20} {
 			if n > 2 && name[0] == 'J' {
 				continue
 			}
-			t.Run(fmt.Sprint(name, n), func(t *testing.T) {
-				p := pooltest.New(t, n, pooltest.Mode(runtime.ModeEager))
-				synctest.Test(t, func(t *testing.T) {
-					runChore(p, func(task *forkjoin.Task) {
-						test(t, task, fork, n)
-						assert.NoError(t, task.Err())
+			for _, mode := range []runtime.Mode{runtime.ModeEager, runtime.ModeFast, runtime.ModeCheck} {
+				t.Run(fmt.Sprint(name, n, "/", mode), func(t *testing.T) {
+					p := pooltest.New(t, n, pooltest.Mode(mode))
+					synctest.Test(t, func(t *testing.T) {
+						runChore(p, func(task *forkjoin.Task) {
+							test(t, task, fork, n)
+							assert.NoError(t, task.Err())
+						})
+						runChore(p, func(task *forkjoin.Task) { parfor.For(task, 0, 1, func(int) { test(t, task, fork, n) }) })
 					})
 				})
-			})
+			}
+		}
+		if c := runtime.Default().Config(); c.Workers > 1 && c.Mode != runtime.ModeSerial {
+			t.Run(name+"/nil", func(t *testing.T) { synctest.Test(t, func(t *testing.T) { test(t, nil, fork, 2) }) })
 		}
 	}
 }
@@ -198,6 +208,80 @@ func TestASpawnersDeferredCallsFollowTheChildWhoseChildExits(t *testing.T) {
 			}).Sync()
 		})
 	}))
+}
+
+// To get at the child that it waits for, a spawner runs the newer ones.
+func TestASpawnersDeferredCallsFollowTheChildWhoseSiblingExits(t *testing.T) {
+	for name, start := range map[string]func(*forkjoin.Task, chore) (sync func()){
+		"Spawn": func(task *forkjoin.Task, fn chore) func() {
+			f := spawnChore(task, fn)
+			return func() { f.Sync() }
+		},
+		"Group": func(task *forkjoin.Task, fn chore) func() {
+			g := new(forkjoin.Group)
+			g.Spawn(task, groupChore(fn))
+			return func() { _ = g.Sync(task) }
+		},
+	} {
+		for _, workers := range []int{1, 2} {
+			p := pooltest.New(t, workers, pooltest.Mode(runtime.ModeEager))
+			synctest.Test(t, func(t *testing.T) {
+				var started, ended atomic.Bool
+				assert.Equal(t, ending{}, endingOf(t, func() {
+					runChore(p, func(task *forkjoin.Task) {
+						defer func() {
+							assert.Equal(t, [2]bool{workers > 1, workers > 1}, [2]bool{started.Load(), ended.Load()}, name)
+						}()
+						sync := start(task, func(*forkjoin.Task) {
+							started.Store(true)
+							time.Sleep(2 * time.Second)
+							ended.Store(true)
+						})
+						time.Sleep(time.Second) // for a thief
+						spawnChore(task, goexitChore)
+						sync()
+					})
+				}), name)
+			})
+		}
+	}
+}
+
+// The quick calls have made the blocks long, and hungry thieves break those up.
+func TestNoLaterCallStartsOrRunsOnAfterAFailureAmongQuickOnes(t *testing.T) {
+	const workers, n, quick = 4, 4000, 2000
+	for _, name := range []string{"Each", "EachErr", "Do"} {
+		for _, failing := range []int{quick + 5, quick + 50, quick + 500} {
+			p := pooltest.New(t, workers, pooltest.Mode(runtime.ModeFast))
+			synctest.Test(t, func(t *testing.T) {
+				var (
+					failedAt      atomic.Pointer[time.Time]
+					earlier, late atomic.Int32
+				)
+				runChore(p, func(task *forkjoin.Task) {
+					assert.Equal(t, errDecided, orderedForks[name](task, n, func(task *forkjoin.Task, i int) error {
+						if i >= quick {
+							time.Sleep(time.Millisecond)
+						}
+						switch now, at := time.Now(), failedAt.Load(); {
+						case i == failing:
+							failedAt.Store(&now)
+							return errDecided
+						case i < failing:
+							earlier.Add(1)
+							return task.Err()
+						case at != nil && now.After(*at):
+							late.Add(1)
+							assert.Error(t, task.Err(), "%s: call %d", name, i)
+						}
+						return nil
+					}))
+				})
+				assert.EqualValues(t, failing, earlier.Load(), name)
+				assert.Less(t, late.Load(), int32(workers), name)
+			})
+		}
+	}
 }
 
 func TestFewCallsStartAfterOneOfManyHasFailed(t *testing.T) {

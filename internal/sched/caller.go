@@ -52,8 +52,15 @@ func (t *Task) Caller() *Task {
 		return nil
 	}
 	found, _ := callers.Load(goid.Current())
-	if c, ok := found.(*caller); ok && c.task != nil && c.task.comp == t.comp && c.task.loan == nil {
-		return c.task
+	c, ok := found.(*caller)
+	if !ok || c.task == nil || c.task.comp != t.comp || c.task.loan != nil {
+		return nil
 	}
-	return nil
+	// The fork has to keep t's context, and not get that of a loop, group or search in between.
+	for s := c.task.scope; s != t.scope; s = s.Outer() {
+		if s == nil || s.HasContext() && s.Owner() != (stopperOwner{}) {
+			return nil
+		}
+	}
+	return c.task
 }

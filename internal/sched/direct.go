@@ -11,7 +11,7 @@ func (t *Task) Direct() bool { return t != nil && t.plain() && !t.quick.Open() }
 
 func (t *Task) plain() bool {
 	return t.unobserved && t.loan == nil && t.level.sets == 0 && t.Views == nil && !t.scope.Gathering() && t.Lender() == nil &&
-		!t.worker.deep
+		!t.worker.deep && t.worker.gauge.Depth < maxDirect
 }
 
 // TakeBack withdraws the child that f was when its ID was id, and returns its

@@ -93,7 +93,7 @@ func (f *Frame) Sync(id uint64, leave func(*Failure)) {
 	case !t.Lent():
 		t.await(j)
 	case t.loan.shares.only:
-		t.awaitShared(j)
+		t.awaitApart(j) // the deque and the pending list are still the owner's, but others read t's level and scope
 	default:
 		where := "a loop body of a Future from before the loop"
 		if t.LentToDo() {

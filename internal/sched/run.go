@@ -27,16 +27,41 @@ func (t *Task) await(j *Join) {
 		}
 		t.leave()
 		switch {
-		case own.more == nil && t.Views == nil && own.before == nil && t.worker.lane == nil:
-			t.run(job, own.scope, t.worker) // runOwn, less a frame of stack
 		case own.more != nil && (own.task != t || own.seq < j.seq):
 			// A job added to a Set from further out is left to whoever waits for that, or
 			// a chain of them would nest on this stack.
 			t.comp.inject(job)
-		default:
+		case own == j:
 			t.runOwn(job)
+		default:
+			t.runNewer(job, j)
 		}
 	}
+}
+
+// runNewer runs a job that lies above those of j, for which t waits. If that calls Goexit,
+// j still has to end before the deferred calls of the code that syncs it.
+func (t *Task) runNewer(job *Job, j *Join) {
+	returned := false
+	defer func() {
+		if !returned && !t.comp.workers.Aborted() {
+			j.Fail(newGoexit())
+			t.awaitApart(j)
+		}
+	}()
+	t.runOwn(job)
+	returned = true
+}
+
+// awaitApart is await with no job run on t: those of j get a Task of their own, as if they
+// had been stolen, and newer ones are left in the injector.
+func (t *Task) awaitApart(j *Join) {
+	if t.comp.runner == nil && j.state != ran {
+		for job := t.take(j.seq); job != nil; job = t.take(j.seq) {
+			t.comp.inject(job)
+		}
+	}
+	t.await(j)
 }
 
 // wait is await for a Join whose jobs are elsewhere. t has been entered.
@@ -91,11 +116,9 @@ func (t *Task) runStolen(job *Job) {
 // there. If t is the spawner, w is its worker. A Goexit cannot be stopped, so all that
 // must follow a job is in deferred calls.
 func (t *Task) run(job *Job, s *scope.Scope, w *worker) {
-	if w != nil && w.deep {
-		if w.deep = false; stackIsDeep() {
-			t.runOnNewStack(job, w)
-			return
-		}
+	if t.needsNewStack() {
+		t.runOnNewStack(job, s, w)
+		return
 	}
 	j, outer := job.Join, t.descend(s)
 	id, mark, returned := t.level.id, t.seq, false // not read back from t, which may be misused
@@ -144,7 +167,6 @@ type saved struct {
 func (t *Task) descend(s *scope.Scope) saved {
 	outer := saved{t.level, t.scope}
 	t.levels++
-	t.sampleStack()
 	if t.level = (level{id: t.levels, mark: t.seq}); outer.level.sets > 0 {
 		t.setGate()
 	}
@@ -171,6 +193,10 @@ func (t *Task) ascend(id uint64, outer saved) {
 // call, it leaves nothing running if fn fails. If failed is not nil, that is given
 // the failures, and Call returns.
 func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
+	if sampleDeep() { // fn cannot move without escaping to the heap, so its next fork becomes a job
+		t.entered().deep = true
+		t.Publish()
+	}
 	outer := t.descend(s)
 	id, mark, returned := t.level.id, t.seq, false
 	var guard Guard

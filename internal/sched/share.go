@@ -124,18 +124,6 @@ func (t *Task) reclaimOrphaned(l *Loan) bool {
 	return l.shares.over
 }
 
-// awaitShared is await for a Task that is lent to shares alone. Its deque and its pending
-// list are still its owner's, but others read its level and scope. So no job runs on it:
-// that of j gets a Task of its own, as if it had been stolen.
-func (t *Task) awaitShared(j *Join) {
-	if t.comp.runner == nil && j.state != ran {
-		for job := t.take(j.seq); job != nil; job = t.take(j.seq) {
-			t.comp.inject(job)
-		}
-	}
-	t.await(j)
-}
-
 // end ends the shares that are left, oldest first.
 func (all *shares) end() {
 	var ended []*Share

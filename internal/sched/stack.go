@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 
+	"github.com/filch/filch/internal/sched/scope"
 	"github.com/filch/filch/internal/xsync"
 )
 
@@ -12,24 +13,29 @@ import (
 // new goroutine, which its spawner waits for.
 //
 // No Task knows all that lies below it, so the stack is measured: at one level in
-// stackSample, picked at random so that no pattern of forks is missed.
-const deepFrames, stackSample = 1 << 15, 1 << 12
+// stackSample, picked at random so that no pattern of forks is missed. Direct calls make
+// no level, so only maxDirect of them nest on one Task.
+const deepFrames, stackSample, maxDirect = 1 << 15, 1 << 12, 1 << 15
 
-// sampleStack makes t's next fork a job, if it finds the stack deep.
-func (t *Task) sampleStack() {
-	if rand.Uint32()%stackSample == 0 && t.comp.runner == nil && stackIsDeep() {
-		t.entered().deep = true
-		t.Publish()
-	}
-}
+func sampleDeep() bool { return rand.Uint32()%stackSample == 0 && stackIsDeep() }
 
 func stackIsDeep() bool {
 	var pc [1]uintptr
 	return runtime.Callers(deepFrames, pc[:]) > 0
 }
 
-// runOnNewStack is run on another goroutine, for a spawner.
-func (t *Task) runOnNewStack(job *Job, w *worker) {
+// needsNewStack reports whether t's next job should get a new goroutine.
+func (t *Task) needsNewStack() bool {
+	if w := t.entered(); w.deep {
+		w.deep = false
+		return stackIsDeep()
+	}
+	return sampleDeep()
+}
+
+// runOnNewStack is run on another goroutine.
+func (t *Task) runOnNewStack(job *Job, s *scope.Scope, spawner *worker) {
+	w := t.worker
 	caller, returned, done := w.caller, false, xsync.NewEvent()
 	w.caller = callerEntry{}
 	xsync.Go(func() {
@@ -39,7 +45,10 @@ func (t *Task) runOnNewStack(job *Job, w *worker) {
 				_ = recover() // of misuse, which is raised again below
 			}
 		}()
-		t.run(job, job.Join.scope, w)
+		if r := t.comp.runner; r != nil && spawner == nil {
+			r.Own(t)
+		}
+		t.run(job, s, spawner)
 		returned = true
 	})
 	done.Wait()

@@ -25,8 +25,11 @@ type stopper struct {
 	cause scope.Cause
 }
 
+// stopperOwner is the owner of every stopper's scope.
+type stopperOwner struct{}
+
 func (s *stopper) init(outer *scope.Scope) *scope.Scope {
-	s.scope.Init(outer, &s.cause, nil)
+	s.scope.Init(outer, &s.cause, stopperOwner{})
 	return &s.scope
 }
 

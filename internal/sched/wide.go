@@ -23,16 +23,21 @@ type Calls interface {
 type wide struct {
 	join  SetJoin
 	calls Calls
-	loan  *Loan // that its jobs count in
-	end   int
-	next  xsync.Int64 // the first call not claimed
-	limit xsync.Int64 // no block starts from here on: end, or the earliest that has failed
+	loan  *Loan       // that its jobs count in
+	limit xsync.Int64 // no block starts from here on: the end, or the earliest that has failed
 
 	mu      xsync.Mutex
 	parts   []*part
 	err     error    // of the block at limit
 	failure *Failure // likewise, with the Goexit of any
 	results []result
+}
+
+// A span is calls that workers claim from the front: all of a fork's, or the rest of a block
+// that has been broken up.
+type span struct {
+	lo, hi  int
+	claimed xsync.Int64
 }
 
 // A result holds the views of the calls from lo up to the next result's.
@@ -45,18 +50,18 @@ type result struct {
 type part struct {
 	job     Job
 	wide    *wide
+	span    *span
 	stopper stopper
-	block   xsync.Int64 // where the block in hand starts
-	lo, hi  int         // the run of blocks that ends with that one
+	block   xsync.Int64 // where the block in hand starts; it only rises
+	lo, hi  int         // the calls whose views the worker holds
 }
 
-// ForkWide is Fork for the calls from lo to hi, on a t that is not lent. It returns the
-// error of the earliest that failed.
-func (t *Task) ForkWide(calls Calls, lo, hi int) error {
-	w := &wide{calls: calls, loan: t.Lender(), end: hi}
+// ForkWide is Fork for n calls, on a t that is not lent. It returns the error of the
+// earliest that failed.
+func (t *Task) ForkWide(calls Calls, n int) error {
+	w := &wide{calls: calls, loan: t.Lender()}
 	w.join.Init(t.Origin(), t.scope, w)
-	w.next.Store(int64(lo))
-	w.limit.Store(int64(hi))
+	w.limit.Store(int64(n))
 	returned := false
 	defer func() {
 		slices.SortFunc(w.results, func(a, b result) int { return cmp.Compare(a.lo, b.lo) })
@@ -67,22 +72,14 @@ func (t *Task) ForkWide(calls Calls, lo, hi int) error {
 		w.calls, w.err, w.failure, w.results = nil, nil, nil, nil // a deque may keep a stolen job
 		raise(f, !returned, t.Rethrow)
 	}()
-	t.Together(&w.join.Join, func(t *Task) {
-		if t.comp.runner == nil {
-			t.runOwn(w.newPart(lo, lo))
-			return
-		}
-		for size := (hi - lo + MaxFan - 1) / MaxFan; lo < hi; lo += size {
-			t.Offer(w.newPart(lo, min(lo+size, hi)))
-		}
-	})
+	t.Together(&w.join.Join, func(t *Task) { t.runOwn(w.newPart(&span{hi: n})) })
 	returned = true
 	return w.err
 }
 
-// newPart returns a counted job. Under a Runner that is for the calls from lo to hi.
-func (w *wide) newPart(lo, hi int) *Job {
-	p := &part{wide: w, lo: lo, hi: hi}
+// newPart returns a counted job.
+func (w *wide) newPart(s *span) *Job {
+	p := &part{wide: w, span: s}
 	p.job = Job{Body: p, Join: &w.join.Join, Loan: w.loan, Weight: 1}
 	p.stopper.init(w.join.scope)
 	w.join.Add()
@@ -99,59 +96,62 @@ func (p *part) Run(t *Task) {
 }
 
 // Func implements Body.
-func (p *part) Func() any { return p.wide.calls.Func(p.lo) }
+func (p *part) Func() any { return p.wide.calls.Func(p.span.lo) }
 
 func (p *part) work(t *Task) {
-	w := p.wide
-	if t.comp.runner != nil {
-		if p.begin(p.lo) {
-			p.run(t, p.lo, p.hi, t.Watch())
+	switch s := p.span; {
+	case t.comp.runner == nil:
+		p.claim(t, s)
+	case s.hi-s.lo == 1:
+		p.run(t, s.lo, s.hi)
+	default: // a Runner gets a job for each call, from a tree of them
+		for lo, size := s.lo, (s.hi-s.lo+MaxFan-1)/MaxFan; lo < s.hi && int64(lo) < p.wide.limit.Load(); lo += size {
+			t.Offer(p.wide.newPart(&span{lo: lo, hi: min(lo+size, s.hi)}))
 		}
-		return
 	}
-	for size, offers := 1, min(max(t.Width()-1, 1), 2); !t.MustLeave(&w.join.Join) || offers > 0; t.Poll() {
-		watch := t.Watch()
-		lo := int(min(w.next.Add(int64(size))-int64(size), int64(w.end)))
-		if !p.begin(lo) {
+}
+
+// claim runs blocks of s. It leaves some only if it has offered jobs that will claim them.
+func (p *part) claim(t *Task, s *span) {
+	w := p.wide
+	for size, offers := 1, min(max(t.Width()-1, 1), 2); offers > 0 || !t.MustLeave(&w.join.Join); t.Poll() {
+		hi := s.lo + int(s.claimed.Add(int64(size)))
+		lo := hi - size
+		if int64(lo) >= min(int64(s.hi), w.limit.Load()) {
 			return
 		}
-		if lo != p.hi {
-			p.deposit(t)
-			p.lo = lo
-		}
-		for p.hi = lo + min(size, w.end-lo); offers > 0 && p.hi < w.end; offers-- {
-			t.Offer(w.newPart(lo, lo))
+		for ; offers > 0 && hi < s.hi; offers-- {
+			t.Offer(w.newPart(s))
 		}
 		start := xsync.Now()
-		if p.run(t, lo, p.hi, watch); t.Adaptive() && xsync.Now()-start < grain.SlowFork {
-			size = min(2*size, w.end-lo)
+		if p.run(t, lo, min(hi, s.hi)); t.Adaptive() && xsync.Now()-start < grain.SlowFork {
+			size = min(2*size, s.hi-lo)
 		} else {
 			size = (size + 1) / 2
 		}
 	}
 }
 
-// begin reports whether the block at lo is to run. fail writes the limit and then reads
-// the block, so one sees the other.
-func (p *part) begin(lo int) bool {
-	p.block.Store(int64(lo))
-	return int64(lo) < p.wide.limit.Load()
-}
-
-// run runs a block. If a thief wants work meanwhile, the rest becomes a fork of its own.
-func (p *part) run(t *Task, lo, hi int, watch Watch) {
-	for calls, i := p.wide.calls, lo; i < hi; i++ {
-		var err error
-		mark := t.seq
-		switch {
-		case i+1 == hi && i == lo, t.comp.runner == nil && !watch.Fired():
-			err = calls.Call(t, i)
-		case p.begin(lo):
-			err, i = t.ForkWide(calls, i, hi), hi
-		default:
+// run runs a block, unless an earlier one has failed. If a thief wants work meanwhile, or a
+// call fails elsewhere, the rest becomes a span.
+func (p *part) run(t *Task, lo, hi int) {
+	w, watch := p.wide, t.Watch()
+	// fail writes the limit and then reads the block, so one sees the other.
+	if p.block.Store(int64(lo)); int64(lo) >= w.limit.Load() {
+		return
+	}
+	if lo != p.hi {
+		p.deposit(t)
+		p.lo = lo
+	}
+	for i := lo; i < hi; i++ {
+		if i > lo && watch.Fired() {
+			p.hi = i
+			p.claim(t, &span{lo: i, hi: hi})
 			return
 		}
-		if err != nil {
+		mark := t.seq
+		if err := w.calls.Call(t, i); err != nil {
 			p.fail(t, err, nil)
 			i = hi
 		}
@@ -159,6 +159,7 @@ func (p *part) run(t *Task, lo, hi int, watch Watch) {
 			t.Settle(mark)
 		}
 	}
+	p.hi = hi
 }
 
 // fail records an error or a failure of the block in hand, and stops the later ones.

@@ -161,6 +161,7 @@ type row [8]slot
 type victims struct {
 	first row
 	rest  xsync.Pointer[[]*row]
+	last  xsync.Int32 // the slot most recently found by a search, once there is a rest
 }
 
 // all returns the rows after the first, and the number of slots in all.
@@ -178,17 +179,22 @@ func (v *victims) at(rest []*row, i int) *slot {
 	return &rest[i/len(row{})-1][i%len(row{})]
 }
 
-// expose gives w a slot.
+// expose gives w a slot: its last if that is free. Otherwise it searches on from where the last
+// search ended, so that a chain of tasks does not go through the slots of all before it.
 func (c *computation) expose(w *worker) {
 	v := &c.victims
 	w.queue.Init(c.pool.set.Deque, c.pool.set.DequeSize)
 	for {
 		old := v.rest.Load()
 		rest, slots := v.all()
-		for n := range slots {
-			i := (w.hint + n) % slots
+		for n, i := 0, w.hint%slots; n <= slots; n, i = n+1, (i+1)%slots {
+			if n == 1 && rest != nil {
+				i = int(v.last.Load()) % slots
+			}
 			if s := v.at(rest, i); s.Load() == nil && s.CompareAndSwap(nil, w) {
-				w.slot, w.hint = s, i
+				if w.slot, w.hint = s, i; n > 0 && rest != nil {
+					v.last.Store(int32(i))
+				}
 				return
 			}
 		}

@@ -66,6 +66,7 @@ type Scope struct {
 	order     *Scope
 	gathering bool
 	given     bool // base was given for this scope
+	mortal    bool // base can end
 	depth     int32
 
 	// No Cause of it or around it had been set when cancellations was either of these.
@@ -84,7 +85,7 @@ type made struct {
 // Init makes s a scope within outer. cause and owner may be nil. If s has been used, it
 // must be in use no longer, and never have had a context of its own, or ended.
 func (s *Scope) Init(outer *Scope, cause *Cause, owner Owner) {
-	s.outer, s.cause, s.owner, s.given = outer, cause, owner, false
+	s.outer, s.cause, s.owner, s.given, s.mortal = outer, cause, owner, false, outer != nil && outer.mortal
 	if outer == nil {
 		s.base, s.order, s.gathering, s.depth, s.born = nil, nil, false, 1, cancellations.Load()
 	} else {
@@ -115,7 +116,7 @@ func With(outer *Scope, ctx context.Context) (s *Scope, stop func()) {
 			ctx, stop = join(ctx, around, within)
 		}
 	}
-	s.base, s.given = ctx, true
+	s.base, s.given, s.mortal = ctx, true, ctx.Done() != nil
 	return s, stop
 }
 
@@ -161,7 +162,7 @@ func (s *Scope) err() error {
 	if now := cancellations.Load(); now != s.born && s.cancelled(now) != nil {
 		return s.Context().Err()
 	}
-	if s.base == nil {
+	if !s.mortal {
 		return nil
 	}
 	err := s.baseErr()
@@ -202,9 +203,12 @@ func (s *Scope) checkedAt(now uint64) (is bool) {
 	return is
 }
 
+// HasContext reports whether s has a context of its own.
+func (s *Scope) HasContext() bool { return s.cause != nil || s.given }
+
 // Context returns the context of s. It is done if Err has returned an error.
 func (s *Scope) Context() context.Context {
-	for s != nil && s.cause == nil && !s.given {
+	for s != nil && !s.HasContext() {
 		s = s.outer
 	}
 	switch {
