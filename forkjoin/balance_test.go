@@ -127,6 +127,24 @@ func TestWorkThatTurnsHeavyLosesOneTasksTime(t *testing.T) {
 	}
 }
 
+func TestRareHeavyChildrenAmongEmptyOnesAreShared(t *testing.T) {
+	const heavy, every = 32, 512
+	for _, name := range []string{"flat Spawn", "flat Each", "flat Group"} {
+		p := pooltest.New(t, 2)
+		inBubble(t, func() {
+			start := time.Now()
+			do(p, func(task *forkjoin.Task) {
+				shapes[name](task, leaves{0, heavy * every, func(i int) {
+					if i%every == every-1 {
+						time.Sleep(time.Second)
+					}
+				}})
+			})
+			assert.LessOrEqual(t, time.Since(start), (heavy/2+2)*time.Second, name)
+		})
+	}
+}
+
 // The caller is held up in its first leaf, so only the alarm can bring a helper.
 func TestTheFirstLargeCallAfterTinyOnesIsShared(t *testing.T) {
 	for name, shape := range shapes {

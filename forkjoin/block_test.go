@@ -14,7 +14,7 @@ import (
 	"github.com/filch/filch/runtime"
 )
 
-// blockCap is the documented number of a pool's tasks that lend their place.
+// blockCap is the documented number of a pool's tasks that lend their slot.
 const blockCap = 256
 
 // blockingFanOuts holds ways to call Block(wait) in n tasks or loop bodies.
@@ -41,7 +41,7 @@ var blockingFanOuts = map[string]func(t *forkjoin.Task, n int, wait func()){
 	},
 }
 
-func TestBlockLendsItsPlace(t *testing.T) {
+func TestBlockLendsItsSlot(t *testing.T) {
 	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
 		for _, fanOut := range blockingFanOuts {
 			all := pooltest.NewMeeting(t, 40)
@@ -109,7 +109,7 @@ func TestBlockCapsTheExtraGoroutines(t *testing.T) {
 	}, func(c *runtime.Config) { c.Spin = 2 })
 }
 
-func TestBlockGivesThePlaceBack(t *testing.T) {
+func TestBlockGivesTheSlotBack(t *testing.T) {
 	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
 		synctest.Test(t, func(t *testing.T) {
 			workers := p.Config().Workers

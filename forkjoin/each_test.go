@@ -105,6 +105,31 @@ func TestForksThatCanFailStartNothingOnceCancelled(t *testing.T) {
 	})
 }
 
+func TestTheCallAfterOneThatCancelsDoesNotStart(t *testing.T) {
+	for _, name := range []string{"JoinErr", "EachErr"} {
+		for _, around := range []func(*forkjoin.Task, chore){amongFineForks, func(t *forkjoin.Task, fn chore) { fn(t) }} {
+			on := forkjoin.On(pooltest.New(t, 1, pooltest.Mode(runtime.ModeFast)))
+			try := func(task *forkjoin.Task, cancel func()) {
+				around(task, func(task *forkjoin.Task) {
+					calls := 0
+					err := orderedForks[name](task, 2, func(*forkjoin.Task, int) error { calls++; cancel(); return nil })
+					assert.ErrorIs(t, err, context.Canceled, name)
+					assert.Equal(t, 1, calls, name)
+				})
+			}
+			ctx, cancel := context.WithCancel(t.Context())
+			_ = forkjoin.RunContext(ctx, func(task *forkjoin.Task) error { try(task, cancel); return nil }, on)
+			_ = forkjoin.RunContext(context.Background(), func(task *forkjoin.Task) error {
+				_, _, err := forkjoin.Search(task, func(task *forkjoin.Task, found func(int)) error {
+					try(task, func() { found(0) })
+					return nil
+				})
+				return err
+			}, on)
+		}
+	}
+}
+
 func TestAVeryDeepRecursionFitsOnTheStack(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes some hundred megabytes")

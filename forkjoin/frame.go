@@ -11,12 +11,9 @@ type callee[A, R any] struct {
 	attempt func(*Task, A) error
 }
 
-// call runs the function. One that can fail is not started once t's context is done.
+// call runs a function other than plain. One that can fail is not started once t's context is done.
 func (c *callee[A, R]) call(t *Task, arg A) (result R, err error) {
-	switch {
-	case c.plain != nil:
-		return c.plain(t, arg), nil
-	case c.action != nil:
+	if c.action != nil {
 		c.action(t, arg)
 		return result, nil
 	}
@@ -53,7 +50,7 @@ type frame[A, R any] struct {
 	err    error
 }
 
-// takeFrame returns a frame from free list, or a new one that will go there.
+// takeFrame returns a frame from free, or a new one that will go there.
 func takeFrame[A, R any](free *sched.FreeList) *frame[A, R] {
 	if f, ok := free.Take().(*frame[A, R]); ok {
 		return f

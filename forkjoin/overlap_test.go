@@ -157,8 +157,8 @@ func TestALoopOfSpawnsIsStealableWhole(t *testing.T) {
 }
 
 // The root waits for a child while an unrelated task is there to be stolen. It
-// must not run that task itself, and must not let its place go to waste.
-func TestAWaitingTaskLendsItsPlaceRatherThanRunUnrelatedWork(t *testing.T) {
+// must not run that task itself, and must not let its slot go to waste.
+func TestAWaitingTaskLendsItsSlotRatherThanRunUnrelatedWork(t *testing.T) {
 	for _, kind := range pooltest.Kinds {
 		do(pooltest.New(t, 3, func(c *runtime.Config) { c.Deque, c.DequeSize = kind, 1 }), func(task *forkjoin.Task) {
 			stolen, finish := pooltest.NewMeeting(t, 3), pooltest.NewMeeting(t, 4)
@@ -202,7 +202,7 @@ func TestAWaitingTaskLeavesOlderSiblingsAlone(t *testing.T) {
 	}, func(c *runtime.Config) { c.DequeSize = 2 })
 }
 
-func TestEveryWaitingComputationGetsAPlaceThatComesFree(t *testing.T) {
+func TestEveryWaitingComputationGetsASlotThatComesFree(t *testing.T) {
 	pooltest.Sizes(t, 2, func(t *testing.T, p *runtime.Pool) {
 		var callers, forked sync.WaitGroup
 		release := make(chan struct{})

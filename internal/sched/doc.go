@@ -7,23 +7,31 @@
 //	direct.go       the usual end: the spawner takes the child back and calls it
 //	worker.go       the deque under a Task
 //	run.go          running a job, and the implicit sync at its end
-//	thief.go        stealing, by helpers and by tasks that wait
+//	thief.go        stealing, and waiting for a thief
 //	computation.go  entering and leaving
-//	failure.go      panics, Goexit, and a Task used by two goroutines
-//	loan.go         a Task that many goroutines may use
-//	share.go        such a Task beside its own code, for iterators
-//	stray.go        children of such a Task
-//	injector.go     jobs offered by those who have no deque
+//	failure.go      panics and Goexit
+//	stop.go         stopping the calls after one that has failed
 //	set.go          a Join of many jobs, on which loops and groups are built
+//	wide.go         a fork of many calls
+//	loan.go         a Task that many goroutines may use
+//	injected.go     children of such a Task
+//	injector.go     jobs offered by those who have no deque
+//	share.go        such a Task beside its own code, for iterators
+//	caller.go       such a Task under a reducer
+//	board.go        short calls, which share helpers that wait for them
+//	guest.go        those helpers
+//	block.go        tasks that wait for something else
+//	stack.go        chains of forks too deep for one stack
+//	misuse.go       a Task used by two goroutines
 //	watch.go        interrupting code that does not fork
 //	pool.go         settings and counters
 //	seam.go         where diagnostics attach
 //
-// A fork is either published, as a job in a deque, or runs in place, as a plain
-// call. Package grain decides which, and all that a fork in place asks of this
-// package is [Task.MayCall], [Task.Mark] and [Task.Settle].
+// A fork takes one of three paths. It runs in place, as a plain call; or is published, as
+// a job in a deque; or, on a Task that is lent, is injected. Package grain decides, and
+// all that a fork in place asks of this package is [Task.MayCall], [Task.Mark] and
+// [Task.Settle].
 //
-// The root of a computation and each stolen job get a Task and a deque of their
-// own. Everything in a deque therefore descends from one known job, which is what
-// lets a waiting task steal only related work.
+// The root of a computation and each stolen job get a Task and a deque of their own.
+// A task that waits runs only jobs that it has pushed itself, and never steals.
 package sched

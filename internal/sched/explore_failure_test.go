@@ -3,6 +3,8 @@
 package sched_test
 
 import (
+	"errors"
+	"fmt"
 	goruntime "runtime"
 	"testing"
 
@@ -83,7 +85,34 @@ func TestExplorePanicLeavesNothingRunning(t *testing.T) {
 	}
 }
 
-// A Goexit ends the helper, whose place must be free for the next.
+// The first call fails while a thief takes a later one. That polls for longer than the
+// explorer lets it hold up the spawner.
+func TestExploreALaterCallIsSkippedOrToldToStop(t *testing.T) {
+	for _, calls := range []int{2, 3, sched.MaxFan + 1} {
+		t.Run(fmt.Sprint(calls), func(t *testing.T) {
+			onStage(t, 2, 2, 2, func(s *stage) {
+				s.enter("root", func(t *Task) {
+					first := make([]bool, calls)
+					first[0] = true
+					err := forkjoin.EachErr(t, func(t *Task, first bool) error {
+						if first {
+							xsync.Yield()
+							return errFailed
+						}
+						for polls := 0; t.Err() == nil && polls <= 4*spins; polls++ {
+							xsync.Yield()
+						}
+						s.expect(t.Err() != nil, "a later call was not told to stop")
+						return t.Err()
+					}, first...)
+					s.expect(errors.Is(err, errFailed), "the error is %v", err)
+				})
+			})
+		})
+	}
+}
+
+// A Goexit ends the helper, whose slot must be free for the next.
 func TestExploreGoexitOnAHelper(t *testing.T) {
 	onStage(t, 2, 1, 2, func(s *stage) {
 		s.enter("root", func(t *Task) {

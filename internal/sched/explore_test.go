@@ -105,7 +105,7 @@ func TestExploreBlockLendsThePlace(t *testing.T) {
 	})
 }
 
-// Block stands back for a searching helper and gives its place to the pool, as
+// Block stands back for a searching helper and gives its slot to the pool, as
 // that helper passes the wake-up on.
 func TestExploreBlockAgainstAThiefsSignal(t *testing.T) {
 	onStage(t, 2, 1, 2, func(s *stage) {
@@ -188,7 +188,7 @@ func TestExploreTakingBackAgainstAThief(t *testing.T) {
 
 // A body waits for a child that only a helper can find, in the injector, and leaves
 // another to the outer task.
-func TestExploreStraysOfALentTask(t *testing.T) {
+func TestExploreInjectedChildrenOfALentTask(t *testing.T) {
 	onStage(t, 2, 2, 3, func(s *stage) {
 		s.enter("root", func(t *Task) {
 			ended := false
@@ -198,7 +198,7 @@ func TestExploreStraysOfALentTask(t *testing.T) {
 					s.spawn(t, func(*Task) { xsync.Yield(); ended = true })
 				})
 			})
-			s.expect(ended, "a task ended before its stray")
+			s.expect(ended, "a task ended before its injected child")
 		})
 	})
 }

@@ -20,9 +20,9 @@ type Body interface {
 type Job struct {
 	Body Body
 	Join *Join
-	// Loan, if not nil, is one whose stock the job counts in.
+	// Loan, if not nil, is one whose queue depth the job counts in.
 	Loan *Loan
-	// Weight is what it counts for in the stock: 1, or more if it can feed many thieves.
+	// Weight is what it counts for in a queue depth: 1, or more if it can feed many thieves.
 	Weight uint32
 	lane   int32  // the trace's name for whoever pushed it, or 0
 	seq    uint64 // Task.seq when it was pushed

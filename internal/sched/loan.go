@@ -9,11 +9,11 @@ import (
 // A Loan lets any goroutine use a Task, as a loop's bodies do. Go cannot tell them
 // apart, so none touches the Task itself. The owner goes on with an inner Task over
 // the same deque. A call that ends before it returns borrows a Task of its own. A
-// child that outlives its call is a stray: its job goes to the injector, and it
+// child that outlives its call is injected: its job goes to the injector, and it
 // becomes an ordinary child of the Task when the loan ends.
 type Loan struct {
 	inner  Task
-	scope  scope.Scope // of borrowers and strays
+	scope  scope.Scope // of borrowers and injected children
 	seq    uint64      // the Task's, when it was lent
 	toDo   bool
 	shares shares
@@ -23,7 +23,7 @@ type Loan struct {
 
 	// Forks run in place if this gauge says so, or the one that the Task had.
 	before  *grain.Gate
-	outer   *Loan       // its stock is that loan's too
+	outer   *Loan       // its jobs count in that loan's queue depth too
 	changes xsync.Int64 // not yet in the gauge: weight stolen<<32 + pushed - popped
 	mu      xsync.Mutex
 	gauge   grain.Gauge // guarded by mu
@@ -106,7 +106,7 @@ func (t *Task) reclaim(l *Loan) {
 		l.scope.Clear()
 		return
 	}
-	t.spare = nil // strays refer to it
+	t.spare = nil // injected children refer to it
 	t.enter()
 	for n := l.children.Swap(nil); n != nil; n = n.next.Load() {
 		if j := n.join.Load(); j != nil {
@@ -153,7 +153,7 @@ func (l *Loan) openGate() *grain.Gate {
 	return nil
 }
 
-// count passes a change of stock to the gauges of l and the loans around it.
+// count passes a change of queue depth to the gauges of l and the loans around it.
 func (l *Loan) count(change int64) {
 	for ; l != nil && l.inner.comp.adaptive(); l = l.outer {
 		l.changes.Add(change)

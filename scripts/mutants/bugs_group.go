@@ -6,7 +6,7 @@ var groupBugs = []bug{
 		file: "internal/sched/injector.go",
 		good: "c.workers.Signal()",
 		bad:  "",
-		pkg:  "./internal/sched", test: "TestExploreStraysOfALentTask", reason: lostWakeUp,
+		pkg:  "./internal/sched", test: "TestExploreInjectedChildrenOfALentTask", reason: lostWakeUp,
 	},
 	{
 		name: "a group does not wait for what its tasks add",

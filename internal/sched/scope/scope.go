@@ -150,6 +150,10 @@ func (s *Scope) Depth() int32 {
 	return s.depth
 }
 
+// Live reports true only if Err would return nil. It is small enough to be inlined in a
+// fork, and may report false whenever finding out takes more.
+func (s *Scope) Live() bool { return s == nil || !s.mortal && s.born == cancellations.Load() }
+
 // Err returns s.Context().Err().
 func (s *Scope) Err() error {
 	if s == nil {
