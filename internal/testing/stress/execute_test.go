@@ -2,7 +2,6 @@ package stress_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	goruntime "runtime"
 	"sync"
@@ -245,7 +244,7 @@ func (x *execution) search(t *forkjoin.Task, n *node) uint64 {
 		finds = n.finds.add(0)
 		return err
 	})
-	if finds > 0 && !n.ok && !errors.Is(n.err, context.Canceled) {
+	if finds > 0 && !n.ok && t.Err() == nil {
 		x.fault("%v lost what was found, and returned %v", n, n.err)
 	}
 	return n.body.value
