@@ -43,13 +43,14 @@ var contextNestings = map[string]contextNesting{
 	"Stream": func(t *forkjoin.Task, ctx context.Context, body func(*forkjoin.Task)) {
 		ended := make(chan struct{})
 		source := func(yield func(int, error) bool) { yield(0, nil) }
-		for range parfor.Stream(t, source, func(t *forkjoin.Task, _ int) (int, error) {
+		parfor.Stream(t, source, func(t *forkjoin.Task, _ int) (int, error) {
 			defer close(ended)
 			body(t)
 			return 0, nil
-		}, parfor.Context(ctx)) {
+		}, parfor.Context(ctx))(func(int, error) bool {
 			<-ended
-		}
+			return true
+		})
 	},
 	"Group": func(t *forkjoin.Task, ctx context.Context, body func(*forkjoin.Task)) {
 		inForTask(t, ctx, func(t *forkjoin.Task) {

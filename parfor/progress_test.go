@@ -238,7 +238,7 @@ func TestAPanicInProgressIsWrappedWhateverItsValue(t *testing.T) {
 			for name, call := range map[string]func(){
 				"For": func() { parfor.For(nil, 0, n, func(i int) { slowly(i) }, report) },
 				"Stream": func() {
-					for i := range parfor.Stream(nil, naturals(n), unchanged, report) {
+					for i := range faultless(t, parfor.Stream(nil, naturals(n), unchanged, report)) {
 						slowly(i)
 					}
 				},

@@ -2,7 +2,6 @@ package parfor
 
 import (
 	"iter"
-	"runtime/debug"
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/sched"
@@ -71,24 +70,16 @@ func callAlone[T, U any](t *sched.Task, fn func(*sched.Task, T) (U, error), x T)
 	if t != nil {
 		return fn(t, x)
 	}
-	// recover gives nil for a Goexit, and under GODEBUG=panicnil=1 for panic(nil). Only
-	// the panic comes back from this call.
-	var f *sched.Failure
-	func() {
-		returned := false
-		defer func() {
-			if returned {
-				return
-			}
-			if f = (&sched.Failure{Value: recover(), Stack: debug.Stack()}); f.Value != nil {
-				leave(f)
-			}
-		}()
-		y, err = fn(nil, x)
-		returned = true
+	returned := false
+	defer func() {
+		if returned {
+			return
+		}
+		if f := sched.Caught(recover()); !f.Goexit {
+			leave(f)
+		}
 	}()
-	if f != nil {
-		leave(f)
-	}
+	y, err = fn(nil, x)
+	returned = true
 	return y, err
 }

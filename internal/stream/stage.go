@@ -31,7 +31,6 @@ type stage struct {
 	closing   bool // nothing more is to be read
 	failed    bool // nothing more is to be started
 	exhausted bool // the source has no more
-	expired   bool // ctx is done
 	source    sourceState
 
 	consumer, reader, deputy xsync.Cond // each waits on its own
@@ -101,11 +100,10 @@ func (s *stage) open(c Config) {
 	}
 }
 
-// expire tells the consumer that ctx is done.
+// expire wakes the consumer when ctx is done.
 func (s *stage) expire() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.expired = true
 	s.consumer.Signal()
 }
 

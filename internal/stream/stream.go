@@ -118,7 +118,7 @@ func (w *window[T, U]) deliver(pause func() bool) bool {
 func (w *window[T, U]) next() (e element[T, U], ok bool) {
 	for !w.ready() {
 		switch alone := w.Inline && w.why == cutOff; {
-		case w.exhausted && w.consumed == w.read, w.expired, w.why != running && !alone:
+		case w.exhausted && w.consumed == w.read, w.ctx.Err() != nil, w.why != running && !alone:
 			return e, false
 		case alone && w.consumed == w.claimed:
 			_, e = w.claim()
