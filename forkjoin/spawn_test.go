@@ -3,6 +3,7 @@ package forkjoin_test
 import (
 	"math/rand/v2"
 	goruntime "runtime"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"testing"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/testing/pooltest"
+	"github.com/filch/filch/parfor"
 	"github.com/filch/filch/runtime"
 )
 
@@ -269,4 +271,44 @@ func TestPendingTasksTakeLinearMemoryAndGiveItBack(t *testing.T) {
 	peak, after := pendingHeap(t, pooltest.New(t, 1), n)
 	assert.Less(t, peak/float64(n), 400.0, "bytes for each task")
 	assert.Less(t, after, 2e6, "bytes kept")
+}
+
+func TestFuturesAllocateInProportionToTheirNumberInAnyOrderOfSync(t *testing.T) {
+	p := pooltest.New(t, 1, pooltest.Mode(runtime.ModeEager))
+	for name, arrange := range map[string]func([]int){
+		"oldest first": func([]int) {},
+		"newest first": slices.Reverse[[]int],
+		"shuffled": func(s []int) {
+			rand.New(rand.NewPCG(1, 2)).Shuffle(len(s), func(i, j int) { s[i], s[j] = s[j], s[i] })
+		},
+	} {
+		for _, inLoop := range []bool{false, true} {
+			bytesEach := func(n int) float64 {
+				order, futures := upTo(n), make([]forkjoin.Future[int, int], n)
+				arrange(order)
+				var before, after goruntime.MemStats
+				goruntime.ReadMemStats(&before)
+				do(p, func(task *forkjoin.Task) {
+					spawn := func(i int) { futures[i] = forkjoin.Spawn(task, double, i) }
+					if inLoop {
+						parfor.For(task, 0, n, spawn)
+					} else {
+						for i := range n {
+							spawn(i)
+						}
+					}
+					for _, i := range order {
+						if got := futures[i].Sync(); got != 2*i {
+							t.Errorf("future %d gives %d", i, got)
+						}
+					}
+				})
+				goruntime.ReadMemStats(&after)
+				return float64(after.TotalAlloc-before.TotalAlloc) / float64(n)
+			}
+			for _, n := range []int{5000, 50_000} {
+				assert.Less(t, bytesEach(n), 1000.0, "%d futures, %s, from a loop: %v", n, name, inLoop)
+			}
+		}
+	}
 }

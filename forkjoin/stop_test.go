@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	goruntime "runtime"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/filch/filch/forkjoin"
 	"github.com/filch/filch/internal/testing/pooltest"
@@ -62,6 +62,11 @@ var orderedForks = map[string]orderedFork{
 	}),
 }
 
+func nilIsParallel() bool {
+	c := runtime.Default().Config()
+	return c.Workers > 1 && c.Mode != runtime.ModeSerial
+}
+
 // inEveryOrderedFork runs test on fake time, with a worker for each call: on a task, on one
 // that is lent to a loop, and on nil.
 func inEveryOrderedFork(t *testing.T, test func(t *testing.T, task *forkjoin.Task, fork orderedFork, n int)) {
@@ -83,7 +88,7 @@ func inEveryOrderedFork(t *testing.T, test func(t *testing.T, task *forkjoin.Tas
 				})
 			}
 		}
-		if c := runtime.Default().Config(); c.Workers > 1 && c.Mode != runtime.ModeSerial {
+		if nilIsParallel() {
 			t.Run(name+"/nil", func(t *testing.T) { synctest.Test(t, func(t *testing.T) { test(t, nil, fork, 2) }) })
 		}
 	}
@@ -177,6 +182,35 @@ func TestNoFailureHidesAGoexit(t *testing.T) {
 				})
 			})
 		}), name)
+	}
+}
+
+func TestARecoveredFailureDoesNotHideALaterGoexit(t *testing.T) {
+	test := func(t *testing.T, enter func(chore)) {
+		for name, fork := range orderedForks {
+			synctest.Test(t, func(t *testing.T) {
+				assert.Equal(t, ending{}, endingOf(t, func() {
+					enter(func(task *forkjoin.Task) {
+						_ = fork(task, 2, func(_ *forkjoin.Task, i int) error {
+							if time.Sleep(time.Duration(i+1) * time.Second); i == 1 {
+								goruntime.Goexit()
+							}
+							return errDecided
+						})
+					})
+				}), name)
+			})
+		}
+	}
+	for _, mode := range []runtime.Mode{runtime.ModeFast, runtime.ModeEager, runtime.ModeCheck} {
+		p := pooltest.New(t, 2, pooltest.Mode(mode))
+		test(t, func(fn chore) { runChore(p, fn) })
+		test(t, func(fn chore) {
+			runChore(p, func(task *forkjoin.Task) { parfor.For(task, 0, 1, func(int) { fn(task) }) })
+		})
+	}
+	if nilIsParallel() {
+		test(t, func(fn chore) { fn(nil) })
 	}
 }
 
@@ -304,24 +338,31 @@ func TestFewCallsStartAfterOneOfManyHasFailed(t *testing.T) {
 	}
 }
 
-func TestARecursionStopsSoonAfterAnError(t *testing.T) {
-	p := pooltest.New(t, 2)
-	synctest.Test(t, func(t *testing.T) {
-		var leaves atomic.Int32
-		var walk func(*forkjoin.Task, [2]int) error
-		walk = func(t *forkjoin.Task, r [2]int) error {
-			if mid := (r[0] + r[1]) / 2; mid > r[0] {
-				return forkjoin.EachErr(t, walk, [2]int{r[0], mid}, [2]int{mid, r[1]})
-			}
-			leaves.Add(1)
-			if time.Sleep(5 * time.Microsecond); r[0] == 1000 {
-				return errDecided
-			}
-			return nil
+func TestARecursionStopsSoonAfterAFailure(t *testing.T) {
+	for name, fork := range orderedForks {
+		for _, mode := range []runtime.Mode{runtime.ModeFast, runtime.ModeEager, runtime.ModeSerial} {
+			p := pooltest.New(t, 2, pooltest.Mode(mode))
+			synctest.Test(t, func(t *testing.T) {
+				var leaves atomic.Int32
+				var walk func(t *forkjoin.Task, lo, size int) error
+				walk = func(t *forkjoin.Task, lo, size int) error {
+					if !strings.HasSuffix(name, "Err") && t.Err() != nil { // only JoinErr and EachErr skip work themselves
+						return nil
+					}
+					if size > 1 {
+						return fork(t, 2, func(t *forkjoin.Task, i int) error { return walk(t, lo+i*size/2, size/2) })
+					}
+					leaves.Add(1)
+					if time.Sleep(5 * time.Microsecond); lo == 1000 {
+						return errDecided
+					}
+					return nil
+				}
+				runChore(p, func(task *forkjoin.Task) { assert.Equal(t, errDecided, walk(task, 0, 1<<17)) })
+				assert.Less(t, leaves.Load(), int32(3000), "%s in mode %s", name, mode)
+			})
 		}
-		require.Equal(t, errDecided, forkjoin.Run(walk, [2]int{0, 1 << 17}, forkjoin.On(p)))
-		assert.Less(t, leaves.Load(), int32(3000))
-	})
+	}
 }
 
 // Quick calls are claimed in blocks, which a hungry thief breaks up.

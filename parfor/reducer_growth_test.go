@@ -76,6 +76,36 @@ func TestNestedGathersAllocateInProportionToTheirDepth(t *testing.T) {
 	assert.Less(t, allocations(2000), 12*allocations(200))
 }
 
+func TestNestedGathersCopyLittleOfTheOutermostList(t *testing.T) {
+	p := pooltest.New(t, 1, pooltest.Mode(runtime.ModeEager))
+	copies := func(n int) (copied int) {
+		merge := func(left, right []int) []int { copied += len(right); return append(left, right...) }
+		loopTask(p, func(task *forkjoin.Task) {
+			assert.Equal(t, firstNumbers(2*n), parfor.Gather(task, nil, merge, func(task *forkjoin.Task, r *parfor.Reducer[[]int]) {
+				var nest func(*forkjoin.Task, int) int
+				nest = func(task *forkjoin.Task, level int) int {
+					if level == n {
+						return 0
+					}
+					return parfor.Gather(task, nil, func(a, b int) int { return a + b }, func(task *forkjoin.Task, _ *parfor.Reducer[int]) {
+						add := func(task *forkjoin.Task, i int) int {
+							r.Update(task, func(list []int) []int { return append(list, i) })
+							return 0
+						}
+						first, below := forkjoin.Spawn(task, add, level), forkjoin.Spawn(task, nest, level+1)
+						add(task, 2*n-1-level)
+						below.Sync()
+						first.Sync()
+					})
+				}
+				nest(task, 0)
+			}))
+		})
+		return copied
+	}
+	assert.Less(t, copies(5000), 15*copies(500))
+}
+
 func TestWhatDosFunctionsForkOnTheOuterTaskKeepsItsOrder(t *testing.T) {
 	type add = func(*forkjoin.Task, int)
 	for name, fork := range map[string]func(outer *forkjoin.Task, add add, i int){
@@ -88,6 +118,20 @@ func TestWhatDosFunctionsForkOnTheOuterTaskKeepsItsOrder(t *testing.T) {
 		},
 		"Do": func(outer *forkjoin.Task, add add, i int) {
 			forkjoin.Do(outer, func(t *forkjoin.Task) { add(t, i) }, func(*forkjoin.Task) { forkjoin.Each(outer, add, i+1) })
+		},
+		"wide Each": func(outer *forkjoin.Task, add add, i int) {
+			forkjoin.Each(outer, func(t *forkjoin.Task, k int) {
+				if k%16 == 0 {
+					add(t, i+k/16)
+				}
+			}, firstNumbers(32)...)
+		},
+		"Search": func(outer *forkjoin.Task, add add, i int) {
+			_, _, err := forkjoin.Search(outer, func(t *forkjoin.Task, _ func(int)) error { forkjoin.Each(t, add, i, i+1); return nil })
+			assert.NoError(t, err)
+		},
+		"Gather": func(outer *forkjoin.Task, add add, i int) {
+			parfor.Gather(outer, nil, appendLists, func(t *forkjoin.Task, _ *parfor.Reducer[[]int]) { forkjoin.Each(t, add, i, i+1) })
 		},
 		"ForTask": func(outer *forkjoin.Task, add add, i int) {
 			assert.NoError(t, parfor.ForTask(outer, i, i+2, func(t *forkjoin.Task, i int) error { add(t, i); return nil }))
