@@ -239,6 +239,12 @@ func TestForWorkerKeepsGoingWithANewCall(t *testing.T) {
 	})
 }
 
+func TestForWorkerCannotKeepGoingIfNoSetUpSucceeds(t *testing.T) {
+	everywhere(t, func(t *testing.T, task *forkjoin.Task) {
+		assert.ErrorIs(t, parfor.ForWorker(task, 0, 5000, func(*forkjoin.Task, iter.Seq[int]) error { return errItem }, parfor.KeepGoing()), errItem)
+	})
+}
+
 func TestForWorkersLimitCountsCalls(t *testing.T) {
 	everywhere(t, func(t *testing.T, task *forkjoin.Task) {
 		for _, limit := range []int{1, 2, 3} {
@@ -405,6 +411,35 @@ func TestReducersWorkInForWorkerInIndexOrder(t *testing.T) {
 			list, _ := gatherInForWorker(t, task, 2000, add)
 			assert.Equal(t, firstNaturals(2000), list, name)
 		}
+	})
+}
+
+func TestAReducerCostsForWorkerNoMoreCalls(t *testing.T) {
+	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
+		loopTask(p, func(task *forkjoin.Task) {
+			_, twice := gatherInForWorker(t, task, 500, func(task *forkjoin.Task, update appender, i int) {
+				forkjoin.Spawn(task, update, i).Sync()
+			})
+			assert.False(t, twice)
+		})
+	}, pooltest.Mode(runtime.ModeEager))
+}
+
+func TestForWorkersBodyMayGatherForItself(t *testing.T) {
+	add := func(a, b int) int { return a + b }
+	everywhere(t, func(t *testing.T, task *forkjoin.Task) {
+		assert.Equal(t, 1000, parfor.Gather(task, nil, add, func(task *forkjoin.Task, all *parfor.Reducer[int]) {
+			assert.NoError(t, parfor.ForWorker(task, 0, 1000, func(task *forkjoin.Task, items iter.Seq[int]) error {
+				mine := parfor.Gather(task, nil, add, func(task *forkjoin.Task, r *parfor.Reducer[int]) {
+					for range items {
+						r.Update(task, func(n int) int { return n + 1 })
+						goruntime.Gosched()
+					}
+				})
+				all.Update(task, func(n int) int { return n + mine })
+				return nil
+			}))
+		}))
 	})
 }
 

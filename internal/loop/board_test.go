@@ -178,6 +178,29 @@ func TestALoopThatHasMovedWaitsForItsGuest(t *testing.T) {
 	}, boardForms)
 }
 
+func TestALoopThatHasMovedHasAllItsWorkers(t *testing.T) {
+	eachForm(t, func(t *testing.T, loop form, workers int) {
+		for _, limit := range []int{0, 2, workers} {
+			var (
+				late   occupancy
+				items  atomic.Int32 // since the move
+				want   = workers
+				isOver = moved()
+			)
+			if limit > 0 {
+				want = limit
+			}
+			repeat(t, "every worker", loop, func() bool {
+				if isOver() && items.Add(1) > 20 {
+					defer late.enter()()
+				}
+				nap()
+				return int(late.most.Load()) >= want
+			}, parfor.Limit(limit))
+		}
+	}, boardForms)
+}
+
 func TestAnIdlePoolHasNoGoroutineOrTimer(t *testing.T) {
 	eachForm(t, func(t *testing.T, loop form, workers int) {
 		for _, work := range []func(){
@@ -257,4 +280,28 @@ func TestADoGetsAHelperBesideALoopOfJoins(t *testing.T) {
 			_ = parfor.ForTask(task, 0, n, func(task *forkjoin.Task, i int) error { item(i); join(task); return nil })
 		}),
 	})
+}
+
+// The loop has stopped with items left, and cannot return before its caller's item does.
+func TestHelpersLeaveALoopThatHasStopped(t *testing.T) {
+	withWorkers(t, 2)
+	for _, fail := range []func() error{func() error { return errEnough }, func() error { panic(errEnough) }} {
+		var inItem, failed atomic.Bool
+		background(func() {
+			caller := goid.Current()
+			panic(parfor.ForErr(nil, 0, 1000, func(int) error {
+				if goid.Current() != caller {
+					until(t, "the caller", inItem.Load)
+					failed.Store(true)
+					return fail()
+				}
+				inItem.Store(true)
+				until(t, "the failure", failed.Load)
+				until(t, "the helper to go", slots().Idle)
+				meet(t, boardForms["For"], 2)
+				return nil
+			}))
+		})()
+		assert.True(t, failed.Load())
+	}
 }

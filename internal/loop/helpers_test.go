@@ -137,12 +137,12 @@ func repeat(t *testing.T, what string, loop form, item func() (enough bool), opt
 	}()
 	start := time.Now()
 	loop(endless, func(int) {
-		if item() {
-			panic(errEnough)
-		}
 		if time.Since(start) > pooltest.Patience {
-			panic("waited in vain for " + what)
+			t.Errorf("waited in vain for %s", what)
+		} else if !item() {
+			return
 		}
+		panic(errEnough)
 	}, opts...)
 }
 

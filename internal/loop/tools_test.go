@@ -150,3 +150,25 @@ func TestLabelsThatABodySetsStayInItsLoop(t *testing.T) {
 		})
 	}, boardForms, taskForms)
 }
+
+func TestALoopThatHasMovedHasHelpersWithItsCallersLabels(t *testing.T) {
+	eachForm(t, func(t *testing.T, loop form, workers int) {
+		handOverHelpers(t, workers, nap, func(release func()) {
+			as("long", func() {
+				var streak atomic.Int32 // of helpers' items that have them
+				caller, isLong := goid.Current(), after(30*time.Millisecond)
+				repeat(t, "helpers with labels", loop, func() bool {
+					release()
+					if nap(); goid.Current() == caller || !isLong() {
+						return false
+					}
+					label := ownLabel(t)
+					if assert.NotEqual(t, "other", label); label == "" {
+						streak.Store(0)
+					}
+					return int(streak.Add(1)) > 10*workers
+				})
+			})
+		})
+	}, boardForms)
+}
