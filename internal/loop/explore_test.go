@@ -4,15 +4,23 @@ package loop
 
 import (
 	"errors"
+	"fmt"
+	"iter"
 	"slices"
 	"testing"
 
 	"github.com/filch/filch/internal/diag/observe"
 	"github.com/filch/filch/internal/sched"
+	"github.com/filch/filch/internal/sched/grain"
+	"github.com/filch/filch/internal/sched/scope"
+	"github.com/filch/filch/internal/sched/views"
 	"github.com/filch/filch/internal/sched/workers"
 	"github.com/filch/filch/internal/testing/explore"
 	"github.com/filch/filch/internal/xsync"
 )
+
+// spins is how often a thread may yield before the others have to run.
+const spins = 4
 
 // A stage is a pool under the explorer.
 type stage struct {
@@ -26,7 +34,7 @@ func onStage(t *testing.T, size, preemptions int, setup func(*stage)) {
 	if !testing.Short() {
 		preemptions++
 	}
-	explore.Run(t, explore.Options{Preemptions: preemptions, Spins: 4}, func(scenario *explore.Scenario) {
+	explore.Run(t, explore.Options{Preemptions: preemptions, Spins: spins}, func(scenario *explore.Scenario) {
 		s := &stage{Scenario: scenario}
 		s.pool.Init(sched.Settings{Workers: size, DequeSize: 4, Yield: workers.YieldGo, Spin: 1, Eager: true, Seed: 1, Observer: observe.New(nil, nil)})
 		setup(s)
@@ -134,39 +142,171 @@ func TestExploreTheCallerIsWokenForWork(t *testing.T) {
 	})
 }
 
+// linger lets the others go on, with no preemption.
+func linger() {
+	for range spins + 1 {
+		xsync.Yield()
+	}
+}
+
 func TestExploreALimitIsKept(t *testing.T) {
-	eachWay(t, 3, 1, func(s *stage, run way) {
+	for _, limit := range []int{1, 2} {
+		t.Run(fmt.Sprint(limit), func(t *testing.T) {
+			eachWay(t, limit+1, 1, func(s *stage, run way) {
+				s.Go("caller", func() {
+					active := 0
+					s.each(run, Range{Hi: 4, Limit: limit}, func(int) {
+						if active++; active > limit {
+							s.Failf("%d items are in progress, past the limit", active)
+						}
+						linger()
+						active--
+					})
+				})
+			})
+		})
+	}
+}
+
+// The limit is above the pool's size, and that many items wait for each other, some in Block.
+func TestExploreALimitIsReached(t *testing.T) {
+	const limit = 3
+	for _, c := range []struct {
+		name   string
+		size   int
+		run    way
+		blocks [limit - 1]bool // in the order of arrival
+	}{
+		{"one worker", 1, inAComputation, [...]bool{true, true}},
+		{"computation", 2, inAComputation, [...]bool{true, true}},
+		{"before a guest", 2, withGuests, [...]bool{true, false}},
+		{"beside a guest", 2, withGuests, [...]bool{false, true}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			onStage(t, c.size, 1, func(s *stage) {
+				s.Go("caller", func() {
+					all, arrived := xsync.NewEvent(), 0
+					c.run(s, &Range{Hi: limit + 1, Limit: limit, Items: func(t *sched.Task, lo, _ int, _ sched.Watch) int {
+						switch arrived++; {
+						case arrived == limit:
+							all.Set()
+						case arrived < limit && c.blocks[arrived-1]:
+							t.Block(all.Wait)
+						default:
+							all.Wait()
+						}
+						return lo + 1
+					}})
+				})
+			})
+		})
+	}
+}
+
+// A thief may have chunks in its hands, in no span, as another worker looks for more.
+func TestExploreAWorkersItemsEndWithTheLoop(t *testing.T) {
+	onStage(t, 2, 1, func(s *stage) {
 		s.Go("caller", func() {
-			active := 0
-			s.each(run, Range{Hi: 4, Limit: 2}, func(int) {
-				if active++; active > 2 {
-					s.Failf("%d items are in progress, past the limit", active)
+			s.each(func(s *stage, r *Range) {
+				item, left := r.Item, r.Hi
+				r.Item, r.Worker = nil, func(_ *sched.Task, items iter.Seq[int], _ sched.Watch) {
+					for i := range items {
+						left--
+						item(i)
+					}
+					if left > 1 { // the other worker may have claimed one
+						s.Failf("the items ended with %d left", left)
+					}
 				}
-				for range 5 { // so that the others go on, with no preemption
-					xsync.Yield()
+				inAComputation(s, r)
+			}, Range{Hi: 6}, func(i int) {
+				if i == 0 {
+					linger()
 				}
-				active--
 			})
 		})
 	})
 }
 
-// The limit is above the pool's size, and three items wait for each other in Block.
-func TestExploreALimitIsReached(t *testing.T) {
-	for _, size := range []int{1, 2} {
-		onStage(t, size, 1, func(s *stage) {
-			s.Go("caller", func() {
-				all, arrived := xsync.NewEvent(), 0
-				withGuests(s, &Range{Hi: 4, Limit: 3, Items: func(t *sched.Task, lo, _ int, _ sched.Watch) int {
-					if arrived++; arrived == 3 {
-						all.Set()
-					}
-					t.Block(all.Wait)
-					return lo + 1
-				}})
+func TestExploreViewsKeepTheOrderOfTheItems(t *testing.T) {
+	lists := &views.Monoid{
+		Fresh: func() any { return new([]int) },
+		Merge: func(left, right any) { *left.(*[]int) = append(*left.(*[]int), *right.(*[]int)...) },
+	}
+	onStage(t, 2, 1, func(s *stage) {
+		s.Go("caller", func() {
+			s.run(0, func(t *sched.Task) {
+				var gathering scope.Scope
+				gathering.Init(t.Scope(), nil, nil)
+				gathering.Gather()
+				t.Call(&gathering, func(t *sched.Task) {
+					On(t, &Range{Hi: 5, Items: func(t *sched.Task, lo, _ int, _ sched.Watch) int {
+						list := views.Last(t.ViewList(), lists).Value.(*[]int)
+						*list = append(*list, lo)
+						linger()
+						return lo + 1
+					}})
+				}, nil)
+				if got := *views.Result(t.ViewList(), lists).Value.(*[]int); !slices.Equal(got, []int{0, 1, 2, 3, 4}) {
+					s.Failf("gathered %v", got)
+				}
+			})
+		})
+	})
+}
+
+// age makes the loop that w watches a long one, and has its workers notice.
+func (s *stage) age(w sched.Watch) {
+	s.Pass(2 * grain.HandOver)
+	w.Interrupt()
+}
+
+// long runs a loop that becomes a long one in its first item, and whose last two wait for each other.
+func (s *stage) long(run way, items int) {
+	var (
+		last  = xsync.NewEvent()
+		begun = 0
+	)
+	s.each(func(s *stage, r *Range) {
+		body := r.Item
+		r.Item, r.Items = nil, func(_ *sched.Task, lo, _ int, w sched.Watch) int {
+			switch begun++; begun {
+			case 1:
+				s.age(w)
+			case items - 1:
+				last.Wait()
+			case items:
+				last.Set()
+			}
+			body(lo)
+			return lo + 1
+		}
+		run(s, r)
+	}, Range{Hi: items}, func(int) {})
+}
+
+// A guest may be anywhere in its visit when the loop leaves the board, or a successor is
+// started for it.
+func TestExploreALongLoopGetsItsOwnHelper(t *testing.T) {
+	for name, run := range map[string]way{"board": onTheBoard, "guests": withGuests} {
+		t.Run(name, func(t *testing.T) {
+			onStage(t, 2, 1, func(s *stage) {
+				s.Go("caller", func() { s.long(run, 6) })
 			})
 		})
 	}
+}
+
+// The board's helper may be on its way, waiting for more, or leaving.
+func TestExploreCloseWaitsForTheBoard(t *testing.T) {
+	onStage(t, 2, 2, func(s *stage) {
+		s.Go("caller", func() {
+			s.each(withGuests, Range{Hi: 2}, func(int) {})
+			if s.pool.Slots().Close(); !s.pool.Slots().Idle() {
+				s.Failf("a helper outlived Close")
+			}
+		})
+	})
 }
 
 func TestExploreAPanicOnTheBoardLeavesNothingBehind(t *testing.T) {
@@ -215,13 +355,13 @@ func TestExploreAGuestThatStaysStarvesNobody(t *testing.T) {
 	})
 }
 
-// coarse runs a loop of twelve items whose second block has several, and is interrupted
-// after one. The end of that block is given to second.
-func (s *stage) coarse(second func(end int), item func(i int)) {
+// coarse runs a loop of twelve chunks of that size, whose second block has several, and is
+// interrupted after one item. The end of that block is given to second.
+func (s *stage) coarse(size int, second func(end int), item func(i int)) {
 	s.each(func(s *stage, r *Range) {
 		body := r.Item
 		r.Item, r.Items = nil, func(_ *sched.Task, lo, hi int, w sched.Watch) int {
-			if lo == 1 && hi > 3 {
+			if lo == size && hi > 3*size {
 				second(hi)
 				w.Interrupt()
 			}
@@ -235,27 +375,27 @@ func (s *stage) coarse(second func(end int), item func(i int)) {
 				tm.lead(t)
 			})
 		})
-	}, Range{Hi: 12}, item)
+	}, Range{Hi: 12 * size, Grain: size}, item)
 }
 
 func TestExploreGiveBackAgainstACut(t *testing.T) {
 	onStage(t, 2, 2, func(s *stage) {
-		s.Go("caller", func() { s.coarse(func(int) {}, func(int) {}) })
+		s.Go("caller", func() { s.coarse(1, func(int) {}, func(int) {}) })
 	})
 }
 
 // Thieves have taken all but the block in hand, so no job is on offer when that is given
-// back. Its second item then waits for its last.
+// back. Its second item, which the worker keeps, then waits for its last.
 func TestExploreGiveBackIsOffered(t *testing.T) {
 	onStage(t, 2, 1, func(s *stage) {
 		s.Go("caller", func() {
-			var ran [12]xsync.Event
+			var ran [24]xsync.Event
 			for i := range ran {
 				ran[i] = xsync.NewEvent()
 			}
 			last := 0
-			s.coarse(func(end int) { last = end - 1; ran[end].Wait() }, func(i int) {
-				if i == 2 && last > 0 {
+			s.coarse(2, func(end int) { last = end - 1; ran[end].Wait() }, func(i int) {
+				if i == 3 && last > 0 {
 					ran[last].Wait()
 				}
 				ran[i].Set()

@@ -78,4 +78,25 @@ var workersBugs = []bug{
 		bad:  "if !s.isBoard() && !s.wanted.Load() {\n",
 		pkg:  "./internal/loop", test: "TestExploreLoopAgainstAParkingHelper/board", reason: lostWakeUp,
 	},
+	{
+		name: "a guest does not pass the wake-up on to another caller's work",
+		file: "internal/sched/guest.go",
+		good: "g.Signal() // other callers may have stood back for g",
+		bad:  "",
+		pkg:  "./internal/loop", test: "TestExploreTwoCallersShareAHelper", reason: lostWakeUp,
+	},
+	{
+		name: "a guest leaves without starting its successor",
+		file: "internal/sched/workers/guests.go",
+		good: "len(next) > 0 {",
+		bad:  "len(next) > 1 {",
+		pkg:  "./internal/loop", test: "TestExploreALongLoopGetsItsOwnHelper/guests", reason: lostWakeUp,
+	},
+	{
+		name: "a guest keeps the labels of the caller that started it",
+		file: "internal/sched/guest.go",
+		good: "g.labels != b.notices[g.at].tag()",
+		bad:  "false",
+		pkg:  "./internal/loop", test: "TestLabelsNeverReachAnotherCaller", reason: `a helper's label`, native: true,
+	},
 }
