@@ -11,9 +11,9 @@ import (
 // pollEvery is the number of blocks between a worker's polls, and pollSingles that of single items.
 const pollEvery, pollSingles = 4, 64
 
-// neighbours is the number of spans that a guest tries to steal from before it leaves. If all
+// minReach is the least number of spans that a guest tries to steal from before it leaves. If all
 // looked at all, the end of a round would take time in the square of the workers.
-const neighbours = 2
+const minReach = 2
 
 // A cursor is one worker's part in a loop.
 type cursor struct {
@@ -130,9 +130,9 @@ func (c *cursor) refill() (lo, end uint32, last bool) {
 	}
 	reach := math.MaxInt32 - 1
 	if c.guest != nil && (c.claims > 1 || c.guest.AtHome()) {
-		reach = neighbours
+		reach = minReach + int(min((c.blocks.Now()-c.guest.Joined())/grain.PerSpan, 1<<homeBits))
 	}
-	lo, hi := l.find(c.number, reach)
+	lo, hi := l.find(c.number, reach, uint32(c.blocks.Now())+uint32(c.claims))
 	if end = hi; lo < hi {
 		end = lo + c.blocks.Next(hi-lo)
 	}

@@ -120,8 +120,9 @@ func (l *loop) hasWorkAt(k int, all []*span, round uint64) bool {
 }
 
 // find takes chunks for the member who has span k, and it is empty: a home, its own first,
-// or else half of what another has left. It looks at no more than reach others.
-func (l *loop) find(k, reach int) (lo, hi uint32) {
+// or else half of what another has left. It looks at no more than reach others, from one that
+// the seed picks.
+func (l *loop) find(k, reach int, seed uint32) (lo, hi uint32) {
 	round, all := l.round.Load(), l.allSpans()
 	homes := int(uint16(round))
 	for n := range min(homes, 1+reach) {
@@ -133,13 +134,11 @@ func (l *loop) find(k, reach int) (lo, hi uint32) {
 			return l.home(h, homes), l.home(h+1, homes)
 		}
 	}
-	for range min(len(all)-1, reach) {
-		if k++; k == len(all) {
-			k = 0
-		}
-		if lo, hi = all[k].steal(); lo < hi {
-			break
-		}
+	const golden = 0x9e3779b9
+	others := len(all) - 1
+	first := int(uint64((seed+uint32(k))*golden) * uint64(others) >> 32)
+	for n := 0; n < min(others, reach) && lo == hi; n++ {
+		lo, hi = all[(k+1+(first+n)%others)%len(all)].steal()
 	}
 	return lo, hi
 }

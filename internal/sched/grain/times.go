@@ -23,6 +23,8 @@ const (
 	// BetweenLooks is the pause between a waiting worker's looks, each of which may cost a
 	// busy worker a cache miss.
 	BetweenLooks = 30 * time.Nanosecond
+	// PerThief is the longest pause between a thief's rounds, for each other thief.
+	PerThief = 1500 * time.Nanosecond
 	// Stay is how long a helper of the board waits for the next call. It is a few times what
 	// waking a thread costs, and work that comes less often than that is not waited for.
 	Stay = 100 * time.Microsecond
@@ -46,7 +48,7 @@ const (
 	briefTime, tinyTime = 500 * time.Microsecond * xsync.Slowdown, 100 * time.Microsecond * xsync.Slowdown
 	// Ripe is how long the board's helpers leave a computation alone. A shorter one is over
 	// before a steal has paid.
-	Ripe = 12 * time.Microsecond * xsync.Slowdown
+	Ripe = 20 * time.Microsecond * xsync.Slowdown
 
 	// firstTurn lets a request run to its end before it yields, which keeps the median wait low.
 	firstTurn = 5 * time.Millisecond
@@ -60,6 +62,9 @@ const (
 const (
 	// A block of single items grows until it takes longBlock, when its claim costs next to nothing.
 	longBlock = 8 * time.Microsecond * xsync.Slowdown
+	// A guest looks at one more span for each PerSpan that it has worked, which keeps looking to
+	// a few percent of its time.
+	PerSpan = 4 * time.Microsecond
 	// A piece is not cut below shortPiece, which is about what moving it to another core costs.
 	shortPiece = 2 * time.Microsecond * xsync.Slowdown
 	// Only a large set-up makes a piece longer than longPiece, since no other goroutine gets

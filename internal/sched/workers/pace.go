@@ -26,7 +26,7 @@ const (
 	looksPerRound = 10
 	// Every hungryRounds, a worker asks for the work that others are hiding.
 	hungryRounds = 4
-	// YieldAuto yields to Go at least once in goYieldEvery rounds for each worker.
+	// YieldAuto yields to Go once in goYieldEvery rounds for each worker.
 	goYieldEvery = 4
 )
 
@@ -34,12 +34,15 @@ const (
 const unbounded = math.MaxInt32
 
 // A pace counts a Searcher's rounds, through all its searches.
-type pace struct{ rounds int }
+type pace struct {
+	rounds  int
+	backOff time.Duration // its last pause between rounds
+}
 
 // watch is the looks of one round.
 func (s *Searcher) watch(look func() bool) bool {
 	for n := 1; !look(); n++ {
-		if n == looksPerRound || xsync.Exploring() {
+		if n == looksPerRound || s.backOff > 0 || xsync.Exploring() {
 			return false
 		}
 		xsync.Pause(grain.BetweenLooks)
@@ -47,16 +50,42 @@ func (s *Searcher) watch(look func() bool) bool {
 	return true
 }
 
+// standBack pauses after a failed round, and returns how many more rounds that counts as.
+//
+// Each look costs the victims a cache miss, and thieves that race for one job mostly lose. So the
+// pause doubles with each failure, up to a length that keeps all thieves' looks to a constant
+// rate. A lone thief makes none, nor do the board's helpers, which watch what seldom changes.
+func (s *Searcher) standBack() int {
+	set := s.Set
+	if set.isBoard() || xsync.Exploring() {
+		return 0
+	}
+	others := min(int(set.searching.Load())-1, set.pool.Size()-2)
+	s.backOff = min(2*s.backOff+grain.BetweenLooks, time.Duration(others)*grain.PerThief)
+	pause(s.backOff, func() bool { return !set.Ended() })
+	return int(s.backOff / (8 * grain.PerThief))
+}
+
+// pause spins for d, and reports whether while held for all of it.
+func pause(d time.Duration, while func() bool) bool {
+	for ; d > 0 && !xsync.Exploring(); d -= 4 * grain.BetweenLooks {
+		if xsync.Pause(4 * grain.BetweenLooks); !while() {
+			return false
+		}
+	}
+	return true
+}
+
 // yield ends a failed round, and reports whether the kernel had another thread for the CPU.
 //
 // A yield to Go takes its scheduler's global lock, and wakes a thread if a P is idle. So YieldAuto
-// yields to the kernel instead, ever more often, and the more so the more workers there are. It
+// yields to the kernel instead, the more often the more workers there are. It
 // always yields to Go if a worker is waiting for a P.
 func (s *Searcher) yield() (shared bool) {
 	toGo, toOS := s.Yield == YieldGo, s.Yield == YieldOS
 	if s.rounds++; s.Yield == YieldAuto {
 		// A goroutine locked to its thread yields to Go by putting the thread to sleep.
-		toGo = !s.Pinned && (s.rounds&(s.rounds-1) == 0 || s.rounds%(goYieldEvery*s.Set.pool.Size()) == 0 || s.Set.waking.Load() > 0)
+		toGo = !s.Pinned && (s.rounds%(goYieldEvery*s.Set.pool.Size()) == goYieldEvery || s.Set.waking.Load() > 0)
 		toOS = !toGo
 	}
 	if toGo {

@@ -41,20 +41,19 @@ func (s *Searcher) Search(th Thief) bool {
 	if s.working { // a new helper does some work before it gives way
 		set.HeedRecall()
 	}
-	s.setWorking(false)
 	for round := 1; !set.Ended(); round++ {
-		if set.Crowded() && s.makeRoom() {
+		if set.Crowded() && s.makeRoom(round) {
 			return false
 		}
 		last := s.tired(round)
 		if s.Last = last; last {
 			set.wanted.Store(false) // W1
 		}
-		if s.watch(th.Look) {
-			s.setWorking(true)
+		if s.watch(func() bool { return s.look(th) }) {
+			s.backOff -= s.backOff / 8
 			return true
 		}
-		if s.Failed++; last || round%hungryRounds == 0 {
+		if s.Failed++; last || round%(hungryRounds+set.pool.Size()/4) == 0 {
 			th.Hungry()
 		}
 		if last {
@@ -64,8 +63,16 @@ func (s *Searcher) Search(th Thief) bool {
 		if s.yield() {
 			set.shed()
 		}
+		round += s.standBack()
 	}
 	return false
+}
+
+// look counts the helper as searching only if it fails.
+func (s *Searcher) look(th Thief) bool {
+	found := th.Look()
+	s.setWorking(found)
+	return found
 }
 
 // tired reports whether this round is the last. A helper of the board has no computation to
@@ -96,8 +103,14 @@ func (s *Searcher) setWorking(working bool) {
 
 // makeRoom gives up the helper's slot if the set is still crowded after asking the pool.
 // Deciding and leaving under one lock keeps two helpers from leaving for one worker.
-func (s *Searcher) makeRoom() bool {
+//
+// The one to leave should be the one that has just woken a sleeper, since Go has queued that on
+// its P. So the others wait a little, which also keeps them from crowding at the lock.
+func (s *Searcher) makeRoom(round int) bool {
 	set := s.Set
+	if round > 1 && !pause(time.Duration(set.pool.Size()-2)*grain.PerThief/3, set.Crowded) {
+		return false
+	}
 	set.Lock()
 	defer set.Unlock()
 	if set.find(0, false); set.Crowded() {
