@@ -11,11 +11,11 @@ import (
 // A taskSet is the tasks that one producer has spawned, with all that those add. It
 // is the producer's child, so the implicit sync covers a group that is never synced.
 type taskSet struct {
+	backlog xsync.Int32 // batches that nobody has started; it changes with the Join's count, and shares its cache line
 	sched.SetJoin
-	scope   scope.Scope
-	group   *Group
-	from    sched.Origin
-	backlog xsync.Int32 // batches that nobody has started
+	scope scope.Scope
+	group *Group
+	from  sched.Origin
 
 	// Guarded by the group's lock.
 	closed  bool   // the producer has given up its count
