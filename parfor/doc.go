@@ -25,4 +25,6 @@
 // they must not use an [iter.Pull] iterator that was made in an init function or
 // under [runtime.LockOSThread]: Go ends the program, even if a mutex guards it.
 // [MapSeq] can take such an iterator, since it reads on the calling goroutine.
+// A callback must not leave its goroutine locked to a thread: that goes on to
+// serve other callers.
 package parfor

@@ -70,7 +70,7 @@ type Yield string
 
 // The ways to yield.
 const (
-	YieldAuto Yield = "auto" // to Go's scheduler, and now and then to the kernel
+	YieldAuto Yield = "auto" // to Go's scheduler and the kernel; uses fewer helpers while the CPUs are shared
 	YieldGo   Yield = "go"   // to Go's scheduler
 	YieldOS   Yield = "os"   // to the kernel on Linux, elsewhere to Go's scheduler
 	YieldNone Yield = "none" // to nobody

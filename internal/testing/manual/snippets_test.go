@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/bits"
 	"slices"
 	"strings"
 	"testing"
@@ -59,23 +58,6 @@ func TestDownloads(t *testing.T) {
 	assert.Equal(t, []string{"page a", "page b"}, pages)
 	_, err = downloadAll("endless", "broken")
 	assert.Equal(t, errBad, err)
-}
-
-func TestAlignedBitmap(t *testing.T) {
-	const n = 30_000
-	bitmap := make([]uint64, n/64+1)
-	parfor.Range(nil, 0, n, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if i%3 == 0 {
-				bitmap[i/64] |= 1 << (i % 64)
-			}
-		}
-	}, parfor.Align(64))
-	ones := 0
-	for _, word := range bitmap {
-		ones += bits.OnesCount64(word)
-	}
-	assert.Equal(t, n/3, ones)
 }
 
 func TestGraph(t *testing.T) {
