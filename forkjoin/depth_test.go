@@ -69,8 +69,8 @@ var links = map[string]link{
 	},
 }
 
-// A stack is measured at random, and a chain this long misses that once in ten million runs.
-const longChain = 100_000
+// This is more than the direct calls that may nest, and two intervals between measurements.
+const longChain = 60_000
 
 func mixedLinks() (forms []link) {
 	for _, name := range slices.Sorted(maps.Keys(links)) {
@@ -112,7 +112,7 @@ func TestALongChainOfPublishedForksMovesToNewStacks(t *testing.T) {
 }
 
 func TestAFailureComesBackThroughTheStacksOfALongChain(t *testing.T) {
-	p, depth := pooltest.New(t, 2), sized(longChain/2, longChain/10)
+	p, depth := pooltest.New(t, 2), sized(longChain/2, longChain/6)
 	run := func(last chore) func() {
 		return func() { forkjoin.Run((&chain{mixedLinks(), last}).value, depth, forkjoin.On(p)) }
 	}

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"golang.org/x/sys/cpu"
@@ -65,7 +66,7 @@ func (p *Pool) newWorker() *worker {
 			return w
 		}
 	}
-	w := new(worker)
+	w := &worker{untilSample: rand.Int32N(stackSample)}
 	xsync.Unordered(func() { w.shard = int(p.made.Add(1) % uint32(len(p.callers))) })
 	return w
 }

@@ -31,6 +31,8 @@ func (t *Task) await(j *Join) {
 			// A job added to a Set from further out is left to whoever waits for that, or
 			// a chain of them would nest on this stack.
 			t.comp.inject(job)
+		case own == j && j.inOrder && t.entered().lane == nil:
+			t.run(job, j.scope, t.worker) // all that runOwn would do
 		case own == j:
 			t.runOwn(job)
 		default:
@@ -116,7 +118,7 @@ func (t *Task) runStolen(job *Job) {
 // there. If t is the spawner, w is its worker. A Goexit cannot be stopped, so all that
 // must follow a job is in deferred calls.
 func (t *Task) run(job *Job, s *scope.Scope, w *worker) {
-	if t.needsNewStack() {
+	if on := t.entered(); on.sampleDue() && on.sample() {
 		t.runOnNewStack(job, s, w)
 		return
 	}
@@ -193,9 +195,8 @@ func (t *Task) ascend(id uint64, outer saved) {
 // call, it leaves nothing running if fn fails. If failed is not nil, that is given
 // the failures, and Call returns.
 func (t *Task) Call(s *scope.Scope, fn func(*Task), failed func(*Failure)) {
-	if sampleDeep() { // fn cannot move without escaping to the heap, so its next fork becomes a job
-		t.entered().deep = true
-		t.Publish()
+	if w := t.entered(); !w.deep && w.sampleDue() && w.sample() {
+		t.leaveStack() // fn itself cannot move without escaping to the heap
 	}
 	outer := t.descend(s)
 	id, mark, returned := t.level.id, t.seq, false

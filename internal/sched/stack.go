@@ -12,25 +12,28 @@ import (
 // process when a goroutine has a gigabyte. So a job that would go on a deep stack gets a
 // new goroutine, which its spawner waits for.
 //
-// No Task knows all that lies below it, so the stack is measured: at one level in
-// stackSample, picked at random so that no pattern of forks is missed. Direct calls make
-// no level, so only maxDirect of them nest on one Task.
-const deepFrames, stackSample, maxDirect = 1 << 15, 1 << 12, 1 << 15
+// No Task knows all that lies below it, so the stack is measured, at random intervals of up
+// to stackSample levels so that no pattern of forks is missed. Direct calls make no level,
+// so only maxDirect of them nest on one Task.
+const deepFrames, stackSample, maxDirect = 1 << 15, 1 << 13, 1 << 15
 
-func sampleDeep() bool { return rand.Uint32()%stackSample == 0 && stackIsDeep() }
+// sampleDue counts a level, and reports whether the stack should be measured.
+func (w *worker) sampleDue() bool {
+	w.untilSample--
+	return w.untilSample < 0
+}
 
-func stackIsDeep() bool {
+// sample measures the stack, and reports whether it is deep.
+func (w *worker) sample() bool {
 	var pc [1]uintptr
+	w.deep, w.untilSample = false, rand.Int32N(stackSample)
 	return runtime.Callers(deepFrames, pc[:]) > 0
 }
 
-// needsNewStack reports whether t's next job should get a new goroutine.
-func (t *Task) needsNewStack() bool {
-	if w := t.entered(); w.deep {
-		w.deep = false
-		return stackIsDeep()
-	}
-	return sampleDeep()
+// leaveStack makes t's next fork a job, and has the stack measured again for that.
+func (t *Task) leaveStack() {
+	t.worker.deep, t.worker.untilSample = true, 0
+	t.Publish()
 }
 
 // runOnNewStack is run on another goroutine.

@@ -30,6 +30,8 @@ type worker struct {
 	deep      bool  // its goroutine's stack has been found deep
 	caller    callerEntry
 
+	untilSample int32 // levels; see stack.go
+
 	published, overflows uint32 // not yet in the counters
 }
 

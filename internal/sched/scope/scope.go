@@ -166,7 +166,7 @@ func (s *Scope) err() error {
 	if now := cancellations.Load(); now != s.born && s.cancelled(now) != nil {
 		return s.Context().Err()
 	}
-	if !s.mortal {
+	if _, isJoined := s.base.(*joined); !s.mortal || !isJoined && s.base.Err() == nil {
 		return nil
 	}
 	err := s.baseErr()
