@@ -20,10 +20,12 @@ type Guest struct {
 	loop   Loop        // the one that it has joined
 
 	// Its looks.
-	looked time.Duration // when the last began
-	seen   []uint64      // the last round that it has looked at, of the loop on each notice
-	hungry bool          // they have found nothing for a while
-	atHome bool          // the last found work in g's own part of a loop
+	looked  time.Duration // when the last began
+	seen    []uint64      // the last round that it has looked at, of the loop on each notice
+	sweepAt time.Duration // when the next whole one is due
+	whole   bool          // the last left out no part of any loop
+	hungry  bool          // they have found nothing for a while
+	atHome  bool          // the last found work in g's own part of a loop
 
 	joined time.Duration
 	turn   grain.Turn
@@ -34,7 +36,7 @@ func dropLabels() { pprof.SetGoroutineLabels(context.Background()) }
 
 // Help implements workers.Client.
 func (b *board) Help(from workers.Tag) {
-	g := &Guest{board: b, labels: from, shy: grain.NewShyness()}
+	g := &Guest{board: b, labels: from, shy: grain.NewShyness(), sweepAt: xsync.Now() + grain.Tick}
 	if from == 0 {
 		dropLabels()
 	}
@@ -56,7 +58,9 @@ func (b *board) Help(from workers.Tag) {
 			if g.unlabel(); !g.Pinned { // the user's code may have set labels too
 				g.turn.Poll()
 			}
-			if pause := g.shy.After(xsync.Now() - g.joined); pause > 0 && !g.Abstain(pause) {
+			now := xsync.Now()
+			g.Breathe(now)
+			if pause := g.shy.After(now - g.joined); pause > 0 && !g.Abstain(pause) {
 				return
 			}
 		}
@@ -92,6 +96,11 @@ func (g *Guest) visit() {
 func (g *Guest) Look() bool {
 	notices := g.board.used()
 	g.looked = xsync.Now()
+	// One that is kept busy is never hungry, so now and then it looks at all of the other calls.
+	if g.whole = g.Last; g.looked >= g.sweepAt {
+		g.whole, g.sweepAt = true, g.looked+grain.Tick
+		g.at++
+	}
 	for range notices {
 		if g.at >= len(notices) {
 			g.at = 0
@@ -147,11 +156,11 @@ func (g *Guest) notices(n *Notice, l Loop) bool {
 	if g.seen[n.index] = round; fresh {
 		g.shy.Missed(xsync.Now() - g.looked)
 	}
-	g.atHome = fresh && !g.Last && l.WantedAt(g.Number())
+	g.atHome = fresh && !g.whole && l.WantedAt(g.Number())
 	switch {
 	case g.atHome:
 		return true
-	case g.Last:
+	case g.whole:
 		return l.Wanted()
 	case fresh:
 		return l.WantedAt(0)
@@ -216,8 +225,7 @@ func (g *Guest) Poll() (leave bool) {
 		for step := 1; step < len(notices); step++ {
 			next := (g.at + step) % len(notices)
 			if l := notices[next].loop.Load(); l != nil && (*l).Wanted() {
-				g.at = next
-				clear(g.seen)
+				g.at, g.sweepAt = next-1, 0
 				return true
 			}
 		}

@@ -55,11 +55,13 @@ func (t *Task) MustLeave(j *Join) bool {
 	return w != nil && w.helping == j && (set.Crowded() || w.guest && set.HandedOver())
 }
 
+// awaitRounds take about as long as sleeping and being woken.
+const awaitRounds = 40
+
 // Await spins for a short while, and reports whether there is news. It keeps its slot, so it
 // is for a task that expects the news before a helper could start.
 func (t *Task) Await(news func() bool) bool {
-	const rounds = 20
 	var th thief
 	th.init(t.comp.pool, &t.comp.workers, t.entered().account)
-	return th.Await(rounds, t.comp.Interrupt, news)
+	return th.Await(awaitRounds, t.comp.Interrupt, news)
 }

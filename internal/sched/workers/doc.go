@@ -6,6 +6,7 @@
 //	set.go      its worker Set: waking helpers, and tasks that sleep
 //	search.go   a worker with no work
 //	pace.go     how long it spins, and whom it yields to
+//	shared.go   giving way, on a machine or in a program that has other work
 //	guests.go   short computations, which the pool's board finds helpers for
 //	turns.go    computations that want more slots than there are
 //	latch.go    what a task waits on

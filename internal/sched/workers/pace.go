@@ -1,7 +1,6 @@
 package workers
 
 import (
-	"math"
 	"time"
 
 	"github.com/filch/filch/internal/sched/grain"
@@ -30,13 +29,11 @@ const (
 	goYieldEvery = 4
 )
 
-// unbounded is Pool.room on a machine that is not shared.
-const unbounded = math.MaxInt32
-
 // A pace counts a Searcher's rounds, through all its searches.
 type pace struct {
-	rounds  int
-	backOff time.Duration // its last pause between rounds
+	rounds   int
+	breathed time.Duration // see Breathe
+	backOff  time.Duration // its last pause between rounds
 }
 
 // watch is the looks of one round.
@@ -84,8 +81,11 @@ func pause(d time.Duration, while func() bool) bool {
 func (s *Searcher) yield() (shared bool) {
 	toGo, toOS := s.Yield == YieldGo, s.Yield == YieldOS
 	if s.rounds++; s.Yield == YieldAuto {
-		// A goroutine locked to its thread yields to Go by putting the thread to sleep.
-		toGo = !s.Pinned && (s.rounds%(goYieldEvery*s.Set.pool.Size()) == goYieldEvery || s.Set.waking.Load() > 0)
+		set := s.Set
+		due := s.rounds%(goYieldEvery*set.pool.Size()) == goYieldEvery || set.waking.Load() > 0
+		// A goroutine locked to its thread, as a caller may be, yields to Go by putting the thread to
+		// sleep. In a bubble, no clock would tell that yields to the kernel are holding up a test.
+		toGo = !s.Pinned && (due && !s.awaiting || set.Used() && set.bubbled)
 		toOS = !toGo
 	}
 	if toGo {
@@ -100,53 +100,4 @@ func (s *Searcher) yield() (shared bool) {
 		s.Yields++
 	}
 	return shared
-}
-
-// shed follows a yield that has shown a helper's CPU to be shared. A worker that waits for a CPU
-// hides its work from the others, so the set gives up a slot, and the pool does without it for a while.
-func (s *Set) shed() {
-	s.Lock()
-	defer s.Unlock()
-	if s.slots > 0 && s.pool.narrow() {
-		s.giveBack()
-	}
-}
-
-// narrow leaves room for one slot fewer than are taken, unless that would be none.
-func (p *Pool) narrow() bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	room := p.taken.Load() - 1
-	if room > 0 {
-		p.room.Store(min(room, p.room.Load()))
-		p.widenAt = xsync.Now() + grain.Widen
-	}
-	return room > 0
-}
-
-// widen makes room for twice as many for each grain.Widen that has passed, and reports
-// whether the pool is still narrowed. It must be locked.
-func (p *Pool) widen() bool {
-	for room := p.room.Load(); room != unbounded; room = p.room.Load() {
-		if xsync.Now() < p.widenAt {
-			return true
-		}
-		if room *= 2; room >= p.size.Load()-1 {
-			room = unbounded
-		}
-		p.room.Store(room)
-		p.widenAt += grain.Widen
-	}
-	return false
-}
-
-// Abstain has a helper look at nothing for about d. It reports false at once if it should
-// rather Retire, because another is searching.
-func (s *Searcher) Abstain(d time.Duration) bool {
-	s.Set.HeedRecall()
-	if s.setWorking(false); s.Set.searching.Load() > 1 {
-		return false
-	}
-	xsync.Pause(d)
-	return true
 }

@@ -27,6 +27,8 @@ type Pool struct {
 	timing  xsync.Bool // the timer is running; written under mu
 	_       cpu.CacheLinePad
 
+	askedAt    xsync.Int64 // see owesAP
+	owedPs     xsync.Int32
 	goroutines xsync.Int32 // helpers and waiters
 	blocked    xsync.Int32 // tasks in Block that have freed their slot
 	_          cpu.CacheLinePad

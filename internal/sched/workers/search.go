@@ -30,9 +30,10 @@ type Searcher struct {
 	Last bool
 
 	pace
-	began   time.Duration // the first failed round of this search, on the board
-	working bool          // a helper that is not counted in Set.searching
-	left    bool          // a helper that has given up its slot
+	began    time.Duration // the first failed round of this search, on the board
+	awaiting bool          // it is no helper, and will soon sleep
+	working  bool          // a helper that is not counted in Set.searching
+	left     bool          // a helper that has given up its slot
 }
 
 // Search has a helper find a job, or reports that it should Retire.
@@ -148,6 +149,7 @@ func (s *Searcher) Wait(th Thief, l *Latch) {
 // Await spins for up to that many rounds, and reports whether there is news. If there is none
 // for a while, or by the end, it calls hungry.
 func (s *Searcher) Await(rounds int, hungry func(), news func() bool) bool {
+	s.awaiting = true
 	for round := 1; !s.watch(news); round++ {
 		last := round >= min(s.Spin, rounds) || s.Set.Crowded() && !s.Set.isBoard() || s.yield()
 		if last || round%hungryRounds == 0 {
