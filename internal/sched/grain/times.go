@@ -20,9 +20,11 @@ const SlowFork = 8 * time.Microsecond * xsync.Slowdown
 
 // Workers.
 const (
-	// BetweenLooks is the pause between a waiting worker's looks, each of which may cost a
-	// busy worker a cache miss.
-	BetweenLooks = 30 * time.Nanosecond
+	// Round is how long a waiting worker looks before it yields. It is about what a yield to
+	// the kernel takes, so half of a wait is spent looking.
+	Round = 600 * time.Nanosecond
+	// Step is the shortest pause between a thief's rounds: about a cache miss.
+	Step = 120 * time.Nanosecond
 	// PerThief is the longest pause between a thief's rounds, for each other thief.
 	PerThief = 1500 * time.Nanosecond
 	// Stay is how long a helper of the board waits for the next call. It is a few times what

@@ -22,7 +22,6 @@ const (
 )
 
 const (
-	looksPerRound = 10
 	// Every hungryRounds, a worker asks for the work that others are hiding.
 	hungryRounds = 4
 	// YieldAuto yields to Go once in goYieldEvery rounds for each worker.
@@ -36,13 +35,21 @@ type pace struct {
 	backOff  time.Duration // its last pause between rounds
 }
 
-// watch is the looks of one round.
+// watch is the looks of one round: as many as fit in grain.Round, or two if the clock stands still.
 func (s *Searcher) watch(look func() bool) bool {
-	for n := 1; !look(); n++ {
-		if n == looksPerRound || s.backOff > 0 || xsync.Exploring() {
+	var first, last time.Duration
+	for !look() {
+		if s.backOff > 0 || xsync.Exploring() {
 			return false
 		}
-		xsync.Pause(grain.BetweenLooks)
+		now := xsync.Now()
+		if first == 0 {
+			first = now
+		}
+		if now == last || now-first >= grain.Round {
+			return false
+		}
+		last = now
 	}
 	return true
 }
@@ -57,16 +64,16 @@ func (s *Searcher) standBack() int {
 	if set.isBoard() || xsync.Exploring() {
 		return 0
 	}
-	others := min(int(set.searching.Load())-1, set.pool.Size()-2)
-	s.backOff = min(2*s.backOff+grain.BetweenLooks, time.Duration(others)*grain.PerThief)
+	others := max(0, min(int(set.searching.Load())-1, set.pool.Size()-2))
+	s.backOff = min(2*s.backOff+grain.Step, time.Duration(others)*grain.PerThief)
 	pause(s.backOff, func() bool { return !set.Ended() })
 	return int(s.backOff / (8 * grain.PerThief))
 }
 
 // pause spins for d, and reports whether while held for all of it.
 func pause(d time.Duration, while func() bool) bool {
-	for ; d > 0 && !xsync.Exploring(); d -= 4 * grain.BetweenLooks {
-		if xsync.Pause(4 * grain.BetweenLooks); !while() {
+	for ; d > 0 && !xsync.Exploring(); d -= grain.Step {
+		if xsync.Pause(grain.Step); !while() {
 			return false
 		}
 	}
