@@ -86,10 +86,9 @@ func (s *taskSet) Retired(t *sched.Task, implicit bool) {
 	}
 }
 
-// sync waits for s on behalf of Group.Sync(t), and returns its failure. Unless t is exiting,
-// it may run the children that t has spawned since.
-func (s *taskSet) sync(t *sched.Task, exiting bool) *sched.Failure {
-	if t != nil && !exiting && !t.Lent() && s.from.Is(t) {
+// sync waits for s on behalf of Group.Sync(t), and returns its failure.
+func (s *taskSet) sync(t *sched.Task) *sched.Failure {
+	if t != nil && !t.Lent() && s.from.Is(t) {
 		return t.Sync(&s.Join)
 	}
 	s.Close()
