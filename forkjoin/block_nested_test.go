@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -54,4 +55,20 @@ func TestNestedBlocksFreeOneSlot(t *testing.T) {
 			})
 		})
 	}
+}
+
+// A bubble's clock moves only when every goroutine is blocked. Each search has ended in a steal
+// or a park by then.
+func TestAStandInWithNoWorkParksWithinItsSpin(t *testing.T) {
+	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
+		synctest.Test(t, func(t *testing.T) {
+			runChore(p, func(task *forkjoin.Task) {
+				spawnChore(task, idleChore)
+				task.Block(func() { time.Sleep(time.Hour) })
+				stats := p.Stats()
+				assert.NotZero(t, stats.Parks)
+				assert.LessOrEqual(t, stats.FailedSteals, (stats.Parks+stats.Steals)*uint64(p.Config().Spin))
+			})
+		})
+	})
 }

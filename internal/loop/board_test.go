@@ -3,6 +3,7 @@
 package loop_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	goruntime "runtime"
 	"sync"
@@ -303,5 +304,40 @@ func TestHelpersLeaveALoopThatHasStopped(t *testing.T) {
 			}))
 		})()
 		assert.True(t, failed.Load())
+	}
+}
+
+// A computation keeps all the helpers but the last, whose own part of a small loop is none.
+// The busy loop's caller is in one item, so that loop stays on the board.
+func TestAnyHelperComesToASmallLoopBesideAnEndlessOne(t *testing.T) {
+	for workers := 2; workers <= 5; workers++ {
+		t.Run(fmt.Sprint("workers=", workers), func(t *testing.T) {
+			withWorkers(t, workers)
+			var (
+				stop, helped atomic.Bool
+				held         = pooltest.NewMeeting(t, workers)
+			)
+			holder := background(func() {
+				forkjoin.RunFunc(func(task *forkjoin.Task) {
+					parfor.For(task, 0, workers-1, func(int) { held.Attend(); until(t, "the end", stop.Load) })
+				}, forkjoin.Limit(workers-1))
+			})
+			held.Attend()
+			busy := background(func() {
+				caller := goid.Current()
+				repeat(t, "the small loop", boardForms["For"], func() bool {
+					if nap(); goid.Current() == caller {
+						until(t, "the end", stop.Load)
+					}
+					helped.Store(true)
+					return stop.Load()
+				})
+			})
+			until(t, "a helper", helped.Load)
+			meet(t, boardForms["For"], 2)
+			stop.Store(true)
+			assert.Equal(t, "return", busy())
+			assert.Equal(t, "return", holder())
+		})
 	}
 }
