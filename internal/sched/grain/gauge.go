@@ -42,12 +42,15 @@ func (g *Gate) Close() {
 //     a streak of its own jobs, each within SlowFork. A first descent and a loop
 //     of spawns take nothing back, and are published.
 //   - A loop of spawns has published ampleStock jobs. Thieves may then take half
-//     before the gate closes, so that the stock is refilled in one go.
+//     before the gate closes, so that the stock is refilled in one go. If they take
+//     all during one child in place, heavy children are rare and the stock was too
+//     small to hold one. From then on it has to be largeStock.
 //   - No thief is expected, there is a job, and the owner has taken one back.
 //   - Published jobs are nested maxDepth deep, and each costs stack.
 const (
 	minStock   = 2
 	ampleStock = 1024
+	largeStock = 1 << 14
 	maxDepth   = 1 << 14
 
 	// The streak needed starts at minStreak, or stolenStreak in a stolen job, and
@@ -67,6 +70,8 @@ type Gauge struct {
 	alone   bool // no thief is expected, and none has come
 	paused  bool // only the stock is lacking, and it has not run out
 	spared  bool // thieves have left the owner a job to pop
+	filled  bool // an ample stock has opened the gate, and has not been weighed since
+	ample   int32
 	streak  int32
 	needed  int32
 	pushed  uint32        // weight pushed less weight popped
@@ -94,7 +99,7 @@ const (
 func (g *Gauge) Reset(start Start) {
 	g.Close()
 	g.enabled, g.alone, g.paused, g.streak, g.needed, g.Depth = start != Eager, start == Alone, false, 0, minStreak, 0
-	g.seen = g.stolen.Load()
+	g.seen, g.filled, g.ample = g.stolen.Load(), false, ampleStock
 	if g.known, g.lastPop, g.spared = g.seen, g.seen, false; start == Stolen {
 		g.needed = stolenStreak
 	}
@@ -112,7 +117,7 @@ func (g *Gauge) Popped(weight uint32) {
 	g.pushed -= weight
 	g.lastPop, g.spared = g.stolen.Load(), true
 	if stock := g.pushed - g.lastPop; stock == 0 || stock < minStock && !g.alone {
-		g.paused = (stock > 0 || g.alone) && (g.paused || g.Open())
+		g.paused, g.filled = (stock > 0 || g.alone) && (g.paused || g.Open()), false
 		g.Close()
 	}
 }
@@ -133,16 +138,20 @@ func (g *Gauge) Forked() {
 }
 
 func (g *Gauge) weighStock() {
-	if !g.paused && g.Depth < maxDepth && int32(g.pushed-g.known)-g.Depth < ampleStock {
+	if !g.paused && !g.filled && g.Depth < maxDepth && int32(g.pushed-g.known)-g.Depth < g.ample {
 		return // without fetching the thieves' cache line
 	}
 	stolen := g.stolen.Load()
-	g.known = stolen
+	if g.filled && g.pushed-stolen < minStock {
+		g.ample = largeStock
+	}
+	g.known, g.filled = stolen, false
 	switch stock := g.pushed - stolen; {
 	case g.paused && stolen == g.seen && (stock >= minStock || g.alone), g.Depth >= maxDepth:
 		g.open(stolen, 1)
-	case int32(stock)-g.Depth >= ampleStock: // a descent leaves a job at each level
-		g.open(stolen, ampleStock/2)
+	case int32(stock)-g.Depth >= g.ample: // a descent leaves a job at each level
+		g.filled = true
+		g.open(stolen, uint32(g.ample)/2)
 	}
 }
 

@@ -64,3 +64,14 @@ func TestAnAmpleStockLastsUntilHalfIsStolen(t *testing.T) {
 	g.Stolen(1)
 	assert.False(t, g.Open())
 }
+
+func TestAStockThatOneChildOutlastsIsMadeLarger(t *testing.T) {
+	g := fresh(Fresh, ampleStock)
+	g.Stolen(ampleStock)
+	published := 0
+	for ; !g.Open(); published++ {
+		g.Pushed(1)
+		g.Forked()
+	}
+	assert.Equal(t, largeStock, published)
+}

@@ -124,7 +124,7 @@ func (s *Set) adopt(replace bool) {
 	for replace && len(s.guests.successors) < int(s.guests.adopted) {
 		turn := xsync.NewEvent()
 		s.guests.successors = append(s.guests.successors, turn)
-		s.Account.later(func() { turn.Wait(); s.client.Help(0) })
+		s.later(func() { turn.Wait(); s.client.Help(0) })
 	}
 	s.pool.Workers()
 	s.updateCapped()
