@@ -53,15 +53,43 @@ func (tl *timeline) separateWaits() {
 	}
 }
 
-// pack gives each stretch the first row that is free when it starts.
+// separateSleepers does the same for tasks that are idle in a sync while others work in their
+// stead, if that saves a row. What lies between the spans of a row is then idle.
+func (tl *timeline) separateSleepers() {
+	stretches := map[*lane][]*stretch{}
+	var all []*stretch
+	for _, l := range tl.lanes {
+		for i, s := range l.spans {
+			if s.running() {
+				one := &stretch{spans: l.spans[i : i+1], lane: l}
+				stretches[l], all = append(stretches[l], one), append(all, one)
+			}
+		}
+	}
+	rows := pack(all)
+	if len(rows) == 0 || len(rows) == len(tl.lanes) {
+		return
+	}
+	for _, row := range rows {
+		row.spans = flatten(append(row.spans, span{row.spans[0].start, tl.end, idle}))
+	}
+	tl.stretches, tl.lanes = stretches, rows
+}
+
+// pack gives each stretch a row that is free when it starts: that of its lane's last, or the first.
 func pack(stretches []*stretch) (rows []*lane) {
 	slices.SortStableFunc(stretches, func(a, b *stretch) int { return cmp.Compare(a.start(), b.start()) })
+	last := map[*lane]*lane{}
 	for _, s := range stretches {
-		i := slices.IndexFunc(rows, func(row *lane) bool { return row.spans[len(row.spans)-1].end <= s.start() })
+		free := func(row *lane) bool { return row.spans[len(row.spans)-1].end <= s.start() }
+		i := slices.Index(rows, last[s.lane])
+		if i < 0 || !free(rows[i]) {
+			i = slices.IndexFunc(rows, free)
+		}
 		if i < 0 {
 			i, rows = len(rows), append(rows, &lane{name: fmt.Sprint("worker ", len(rows))})
 		}
-		s.row = rows[i]
+		s.row, last[s.lane] = rows[i], rows[i]
 		s.row.spans = append(s.row.spans, s.spans...)
 	}
 	return rows
@@ -69,7 +97,7 @@ func pack(stretches []*stretch) (rows []*lane) {
 
 // rowAt returns the row that shows what the trace's lane l did at that time.
 func (tl *timeline) rowAt(l *lane, at int64) *lane {
-	if tl.waiting == nil {
+	if tl.stretches == nil {
 		return l
 	}
 	stretches := tl.stretches[l]

@@ -37,6 +37,13 @@ func TestAGoroutineThatTakesOverFromAWaiterHasItsRow(t *testing.T) {
 	assert.Contains(t, svg, `<path d="M354.0 120L354.0 102"`, "the steal is from the goroutine that waits")
 }
 
+func TestAGoroutineThatTakesOverFromASleeperHasItsRow(t *testing.T) {
+	events := []string{spanOf("task", 0, 0, 100), spanOf("idle", 0, 20, 80), spanOf("task", 1, 10, 80), spanOf("task", 2, 30, 70)}
+	_, texts := render(t, `{"traceEvents":[`+strings.Join(events, ",")+`],"otherData":{"standIns":true}}`)
+	assert.Subset(t, texts, []string{"worker 0", "80.0%", "worker 1", "70.0%"})
+	assert.NotContains(t, texts, "worker 2")
+}
+
 func TestWorkInsideBlockIsRunning(t *testing.T) {
 	_, texts := render(t, traceOf(spanOf("task", 0, 0, 100), spanOf("blocked", 0, 0, 100), spanOf("task", 0, 40, 65)))
 	assert.Subset(t, texts, []string{"25.0%", "up to 1"})

@@ -16,10 +16,11 @@ import (
 // A trace is what the picture needs of a file of Chrome trace events. Times are
 // in nanoseconds, as integers, so that spans which share an end compare equal.
 type trace struct {
-	lanes   map[int64]*lane // by thread
-	steals  map[string]*steal
-	dropped int64 // events that the writer had no room for
-	foreign int64 // spans that are of no known category
+	lanes    map[int64]*lane // by thread
+	steals   map[string]*steal
+	dropped  int64 // events that the writer had no room for
+	standIns bool  // other goroutines work in the stead of a task that is idle in a sync
+	foreign  int64 // spans that are of no known category
 }
 
 // A lane is one goroutine at a time, or one row of the picture.
@@ -123,9 +124,10 @@ func (t *trace) readObject(d *json.Decoder) error {
 				err = t.readEvents(d)
 			}
 		case "otherData":
-			var other struct{ DroppedEvents json.RawMessage }
+			var other struct{ DroppedEvents, StandIns json.RawMessage }
 			if err = d.Decode(&other); err == nil {
 				t.dropped = int64(number(other.DroppedEvents, "droppedEvents", &err))
+				t.standIns = string(other.StandIns) == "true"
 			}
 		default:
 			err = d.Decode(new(json.RawMessage))

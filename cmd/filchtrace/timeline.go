@@ -54,7 +54,7 @@ type timeline struct {
 	tasks      []unique.Handle[string] // by falling time
 	taskTime   map[unique.Handle[string]]float64
 
-	// These are nil unless a goroutine waited in Block. Then lanes are rows of workers.
+	// These are nil unless goroutines have worked in others' stead. Then lanes are rows of workers.
 	waiting   *lane                // all the waits, which may overlap
 	brief     []*lane              // rows that are too empty to draw
 	stretches map[*lane][]*stretch // by the trace's lane, in order of time
@@ -79,7 +79,9 @@ func newTimeline(t *trace) *timeline {
 	tl.tasks = slices.SortedFunc(maps.Keys(tl.taskTime), func(a, b unique.Handle[string]) int {
 		return cmp.Or(cmp.Compare(tl.taskTime[b], tl.taskTime[a]), cmp.Compare(a.Value(), b.Value()))
 	})
-	tl.separateWaits()
+	if tl.separateWaits(); tl.waiting == nil && t.standIns {
+		tl.separateSleepers()
+	}
 	return tl
 }
 

@@ -65,7 +65,7 @@ func (f *file) write(events []event, lanes int, dropped uint64) (err error) {
 		f.writeEvent(w, e)
 	}
 	f.end = w.offset
-	w.printf("\n"+`],"otherData":{"droppedEvents":%d}}`+"\n", dropped)
+	w.printf("\n"+`],"otherData":{"standIns":true,"droppedEvents":%d}}`+"\n", dropped)
 	f.size = w.offset
 	return w.Flush()
 }

@@ -89,7 +89,7 @@ func (s *Searcher) yield() (shared bool) {
 	toGo, toOS := s.Yield == YieldGo, s.Yield == YieldOS
 	if s.rounds++; s.Yield == YieldAuto {
 		set := s.Set
-		due := s.rounds%(goYieldEvery*set.pool.Size()) == goYieldEvery || set.waking.Load() > 0
+		due := s.rounds%(goYieldEvery*set.pool.Size()) == goYieldEvery-1 || set.waking.Load() > 0
 		// A goroutine locked to its thread, as a caller may be, yields to Go by putting the thread to
 		// sleep. In a bubble, no clock would tell that yields to the kernel are holding up a test.
 		toGo = !s.Pinned && (due && !s.awaiting || set.Used() && set.bubbled)
