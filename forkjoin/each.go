@@ -75,7 +75,8 @@ func eachErr[A any](t *Task, fn func(*Task, A) error, args []A) error {
 // Do runs the functions, possibly in parallel, and returns when all have. Like the
 // bodies of a loop they may use t, but forks on their own task cost less.
 //
-// If one panics, so does Do, as [Each] does.
+// If one panics, so does Do, as [Each] does. The later functions see that in the Err of
+// their own task, not of t.
 func Do(t *Task, fns ...func(*Task)) {
 	ct := (*sched.Task)(t)
 	for ; len(fns) > 0 && t != nil && !ct.Lent() && ct.Quick(); fns = fns[1:] {
