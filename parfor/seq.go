@@ -1,6 +1,7 @@
 package parfor
 
 import (
+	"context"
 	"iter"
 
 	"github.com/filch/filch/forkjoin"
@@ -27,8 +28,8 @@ const windowPerWorker = 16
 // nil.
 func MapSeq[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) U) iter.Seq[U] {
 	return func(yield func(U) bool) {
-		mapSeq(fn, t, seq, window,
-			func(_ *sched.Task, x T) (U, error) { return fn(x), nil },
+		mapSeq(fn, t, seq, window, false,
+			func(x T) (U, error) { return fn(x), nil },
 			func(y U, _ error) bool { return yield(y) })
 	}
 }
@@ -39,22 +40,23 @@ func MapSeq[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) 
 // elements fail with t.Err() without a call of fn.
 func MapSeqErr[T, U any](t *forkjoin.Task, seq iter.Seq[T], window int, fn func(T) (U, error)) iter.Seq2[U, error] {
 	return func(yield func(U, error) bool) {
-		mapSeq(fn, t, seq, window, func(own *sched.Task, x T) (y U, err error) {
-			if err := own.Scope().Err(); err != nil {
-				return y, err
-			}
-			return fn(x)
-		}, yield)
+		mapSeq(fn, t, seq, window, true, fn, yield)
 	}
 }
 
-// mapSeq is one pass over seq on behalf of the user's function.
-func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window int, fn func(*sched.Task, T) (U, error), yield func(U, error) bool) {
+// mapSeq is one pass over seq on behalf of the user's function. If mayFail is set, the
+// elements fail once t is cancelled.
+func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window int, mayFail bool, fn func(T) (U, error), yield func(U, error) bool) {
 	ct := (*sched.Task)(t)
 	// A Stream on t has to know that its source is at work on t, which only a stage tells it.
 	if (t == nil || ct.Runner() == nil) && (window == 1 || workers(t) == 1) && (t == nil || !ct.Lent() || !stream.InSource()) {
+		// The loop does not read t, which it outlives if a source that pulls from it is left behind.
+		ctx := context.Background()
+		if mayFail {
+			ctx = ct.Scope().Context()
+		}
 		for x := range seq {
-			if y, err := callAlone(ct, fn, x); !yield(y, err) || err != nil {
+			if y, err := callAlone(ctx, t == nil, fn, x); !yield(y, err) || err != nil {
 				return
 			}
 		}
@@ -62,13 +64,22 @@ func mapSeq[T, U any](userFunc any, t *forkjoin.Task, seq iter.Seq[T], window in
 	}
 	c := stageOn(t, userFunc)
 	c.Window, c.PerWorker, c.Inline = window, windowPerWorker, true
-	stream.Run(c, func(yield func(T, error) bool) { seq(func(x T) bool { return yield(x, nil) }) }, fn, yield)
+	in := func(yield func(T, error) bool) { seq(func(x T) bool { return yield(x, nil) }) }
+	stream.Run(c, in, func(own *sched.Task, x T) (y U, err error) {
+		if err := own.Scope().Err(); err != nil && mayFail {
+			return y, err
+		}
+		return fn(x)
+	}, yield)
 }
 
-// callAlone returns fn(t, x). If t is nil it wraps a panic, as a computation would.
-func callAlone[T, U any](t *sched.Task, fn func(*sched.Task, T) (U, error), x T) (y U, err error) {
-	if t != nil {
-		return fn(t, x)
+// callAlone returns fn(x), unless ctx is done. On nil it wraps a panic, as a computation would.
+func callAlone[T, U any](ctx context.Context, onNil bool, fn func(T) (U, error), x T) (y U, err error) {
+	if err := ctx.Err(); err != nil {
+		return y, err
+	}
+	if !onNil {
+		return fn(x)
 	}
 	returned := false
 	defer func() {
@@ -79,7 +90,7 @@ func callAlone[T, U any](t *sched.Task, fn func(*sched.Task, T) (U, error), x T)
 			leave(f)
 		}
 	}()
-	y, err = fn(nil, x)
+	y, err = fn(x)
 	returned = true
 	return y, err
 }
