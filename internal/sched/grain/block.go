@@ -64,7 +64,7 @@ func (b *Blocks) Next(left uint32) uint32 {
 	if b.kind == Single {
 		return 1
 	}
-	if b.timed && (left > b.size || b.kind == Items && left > max(b.least, 2*probe)) {
+	if b.timed && left > b.size {
 		b.measure()
 	}
 	n := max(min(b.size, left/2), b.least)
@@ -89,10 +89,7 @@ func (b *Blocks) measure() {
 	case took <= 0: // a coarse clock, or a bubble's
 		size = min(probe*items, float64(b.fine))
 	case b.kind == Items:
-		if items > 1 { // one quick item says little of the rest
-			least = items * float64(shortBlock) / took
-		}
-		size = max(least, min(items*float64(longBlock)/took, float64(max(b.fine, fewItems))))
+		size = min(items*float64(longBlock)/took, float64(max(b.fine, fewItems)))
 	default:
 		size, least = b.piece(items, took)
 	}

@@ -63,8 +63,7 @@ const (
 // Loops.
 const (
 	// A block of single items grows until it takes longBlock, when its claim costs next to nothing.
-	// As the loop ends it shrinks to shortBlock, of which the claim is a twentieth.
-	shortBlock, longBlock = time.Microsecond * xsync.Slowdown, 8 * time.Microsecond * xsync.Slowdown
+	longBlock = 8 * time.Microsecond * xsync.Slowdown
 	// A guest looks at one more span for each PerSpan that it has worked, which keeps looking to
 	// a few percent of its time.
 	PerSpan = 4 * time.Microsecond
