@@ -431,7 +431,7 @@ func TestForWorkersBodyMayGatherForItself(t *testing.T) {
 		assert.Equal(t, 1000, parfor.Gather(task, nil, add, func(task *forkjoin.Task, all *parfor.Reducer[int]) {
 			assert.NoError(t, parfor.ForWorker(task, 0, 1000, func(task *forkjoin.Task, items iter.Seq[int]) error {
 				mine := parfor.Gather(task, nil, add, func(task *forkjoin.Task, r *parfor.Reducer[int]) {
-					for range items { //filchvet:ignore Gather calls this on the same goroutine
+					for range items {
 						r.Update(task, func(n int) int { return n + 1 })
 						goruntime.Gosched()
 					}

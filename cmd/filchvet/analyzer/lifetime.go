@@ -78,13 +78,17 @@ func (b *body) checkReturned(e effect, t target, function ast.Expr, r role) {
 // checkItems reports a body of ForWorker that leaves its items to another task.
 func (b *body) checkItems(t target, function ast.Expr) {
 	for _, e := range t.effects {
-		if e.kind != calls || t.sig == nil || t.maker != nil || e.ref.root != t.sig.Params().At(1) || e.chain[0].kind == called || e.chain.has(stored) {
+		if e.kind != calls || t.sig == nil || t.maker != nil || e.ref.root != t.sig.Params().At(1) || e.chain.has(stored) {
+			continue
+		}
+		i := slices.IndexFunc(e.chain[:], func(r role) bool { return r.kind != called && r.by != "parfor.Gather" })
+		if i < 0 {
 			continue
 		}
 		if e.at == nil {
 			e.at = function
 		}
-		b.find(e.at, plain, "the items of parfor.ForWorker are taken in a function run by %s, but are for the body's own call alone", e.chain[0].by)
+		b.find(e.at, plain, "the items of parfor.ForWorker are taken in a function run by %s, but are for the body's own call alone", e.chain[i].by)
 	}
 }
 

@@ -128,6 +128,10 @@ func items() {
 		for i := range items {
 			fib(t, i)
 		}
+		parfor.Gather(t, func() int { return 0 }, func(a, b int) int { return a + b }, func(*Task, *parfor.Reducer[int]) {
+			for range items {
+			}
+		})
 		go func() {
 			for range items { // want "the items of parfor.ForWorker are taken in a function run by a go statement"
 			}
