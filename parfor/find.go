@@ -22,7 +22,8 @@ const (
 // in order. The work follows the position of the match, so hi may be math.MaxInt.
 //
 // match may also be called on indices after the lowest match, and must be able to take
-// them. For a search that can fail or be cancelled, use [forkjoin.Search] with [ForTask].
+// them. To cancel it, have match return true once a context is done, and check that
+// afterwards. If any match will do, [forkjoin.Search] with [ForTask] can also fail.
 func Find(t *forkjoin.Task, lo, hi int, match func(i int) bool, opts ...Option) (i int, ok bool) {
 	if match == nil {
 		panic("parfor: Find with a nil function")

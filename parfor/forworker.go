@@ -26,6 +26,9 @@ import (
 // would jump to another part of the range while the call has futures to sync, or is inside a
 // Gather of its own.
 func ForWorker(t *forkjoin.Task, lo, hi int, body func(t *forkjoin.Task, items iter.Seq[int]) error, opts ...Option) error {
+	if body == nil {
+		panic("parfor: ForWorker with a nil function")
+	}
 	s := settingsOf(opts, mayFail)
 	v := newVerdict(t, &s)
 	r := &loop.Range{Lo: lo, Hi: hi, Func: body, Stop: &v.stop, Failed: v.panicked}

@@ -3,6 +3,7 @@ package parfor
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/filch/filch/internal/loop"
 )
@@ -80,8 +81,8 @@ func KeepGoing() Option { return Option{kind: keepGoingOption} }
 func Unordered() Option { return Option{kind: unorderedOption} }
 
 // Progress tells fn how many items are done: about every 100 ms while that changes, and
-// once more before the call returns, with or without an error. An item that has failed is
-// done, and one that was skipped is not. The total of a [Stream] is -1.
+// once more before the call returns, with or without an error, but not after a panic.
+// An item that has failed is done, and one that was skipped is not. The total of a [Stream] is -1.
 //
 // The calls of fn come one at a time, and done never falls. All but the last are made on
 // another goroutine, while items run, so a slow fn delays only the return. A panic or
@@ -105,7 +106,7 @@ type settings struct {
 func settingsOf(opts []Option, takes optionSet) (s settings) {
 	for _, o := range opts {
 		if o.kind&^takes != 0 {
-			o.refuse()
+			o.refuse(takes)
 		}
 		switch o.kind {
 		case 0, grainOption:
@@ -142,17 +143,25 @@ func (s *settings) reportTo() func(done, total int) {
 	return *s.progress
 }
 
-func (o Option) refuse() {
+func (o Option) refuse(takes optionSet) {
 	const ranges, loops = "a range to cut", "For, Range or ForTask"
-	why := map[optionSet]struct{ name, needs, use string }{
+	options := map[optionSet]struct{ name, needs, use string }{
 		grainOption:     {"Grain", ranges, loops},
 		piecesOption:    {"Pieces", ranges, loops},
 		alignOption:     {"Align", ranges, loops},
 		limitOption:     {"Limit", "a call that runs items", "forkjoin.Limit on the whole computation"},
 		progressOption:  {"Progress", "items to count", "For, ForErr, Graph or Stream"},
-		contextOption:   {"Context", "a call that returns an error", "ForErr, ForTask, MapErr, Stream or forkjoin.Search"},
-		keepGoingOption: {"KeepGoing", "a call that returns an error for each item", "ForErr, ForTask, MapErr or Stream"},
+		contextOption:   {"Context", "a call that returns an error", "ForErr, ForTask, ForWorker, MapErr, Graph, Stream or SortFuncErr"},
+		keepGoingOption: {"KeepGoing", "a call that returns an error for each item", "ForErr, ForTask, ForWorker, MapErr, Graph or Stream"},
 		unorderedOption: {"Unordered", "a call that yields its results", "Stream"},
-	}[o.kind]
-	panic(fmt.Sprintf("parfor: the option %s needs %s; use %s", why.name, why.needs, why.use))
+	}
+	var taken []string
+	for kind := grainOption; kind != 0; kind <<= 1 {
+		if takes&kind != 0 {
+			taken = append(taken, options[kind].name)
+		}
+	}
+	why := options[o.kind]
+	panic(fmt.Sprintf("parfor: the option %s needs %s; use %s. This call takes only %s",
+		why.name, why.needs, why.use, strings.Join(taken, ", ")))
 }

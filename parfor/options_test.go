@@ -158,6 +158,11 @@ func TestAnOptionThatCannotApplyNamesWhatToUse(t *testing.T) {
 		{func() { parfor.For(nil, 0, 1, item, parfor.Context(t.Context())) }, "Context .* use ForErr"},
 		{func() { parfor.For(nil, 0, 0, item, parfor.KeepGoing()) }, "KeepGoing .* use ForErr"},
 		{func() { _ = parfor.ForErr(nil, 0, 1, func(i int) error { item(i); return nil }, parfor.Unordered()) }, "Unordered .* use Stream"},
+		{func() {
+			_ = parfor.SortFuncErr(nil, []int{}, func(int, int) (int, error) { return 0, nil }, parfor.Limit(2))
+		}, "takes only Context$"},
+		{func() { _ = parfor.SortFuncErr(nil, []int{2, 1}, nil) }, "SortFuncErr with a nil function"},
+		{func() { _ = parfor.ForWorker(nil, 0, 1, nil) }, "ForWorker with a nil function"},
 		{func() { parfor.Context(nil) }, "nil context"}, //nolint:staticcheck // the mistake under test
 	} {
 		how := ending(c.call)

@@ -140,3 +140,12 @@ func TestEveryPieceCanHaveAWorker(t *testing.T) {
 		}
 	})
 }
+
+func TestAlignedPiecesAreAsEqualAsCanBe(t *testing.T) {
+	for _, want := range [][]int{{0, 64, 129}, {60, 128, 192, 260}, {-129, -64, 0}, {63, 64, 128, 129}, {1, 320, 640, 1000}} {
+		var cuts []int
+		last := len(want) - 1
+		parfor.Range(nil, want[0], want[last], func(lo, _ int) { cuts = append(cuts, lo) }, parfor.Pieces(last), parfor.Align(64), parfor.Limit(1))
+		assert.ElementsMatch(t, want[:last], cuts)
+	}
+}

@@ -99,7 +99,7 @@ func countedPieces(r *loop.Range, p *progress.Reporter) func(lo, hi int) {
 				end = multipleBelow(lo+int(step), align)
 			}
 			piece(lo, end)
-			p.Add(end - lo)
+			p.Add(int(min(length(lo, end), math.MaxInt)))
 			lo = end
 		}
 	}

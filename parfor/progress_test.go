@@ -280,3 +280,14 @@ func TestASlowProgressDelaysNoItemAndMayUseTheOuterTask(t *testing.T) {
 func TestProgressRefusesNil(t *testing.T) {
 	assert.Regexp(t, "nil function", ending(func() { parfor.Progress(nil) }))
 }
+
+func TestProgressStopsAtTheGreatestInt(t *testing.T) {
+	for _, pieces := range []int{1, 2, 4} {
+		var last [2]int
+		opts := []parfor.Option{parfor.Pieces(pieces), parfor.Progress(func(done, total int) { last = [2]int{done, total} })}
+		parfor.Range(nil, math.MinInt, math.MaxInt, func(_, _ int) {}, opts...)
+		assert.Equal(t, [2]int{math.MaxInt, math.MaxInt}, last)
+		parfor.Range2D(nil, 0, math.MaxInt, 0, math.MaxInt, func(_, _, _, _ int) {}, opts...)
+		assert.Equal(t, [2]int{math.MaxInt, math.MaxInt}, last)
+	}
+}

@@ -1,6 +1,7 @@
 package parfor
 
 import (
+	"math"
 	"math/bits"
 	"sync/atomic"
 
@@ -34,7 +35,7 @@ func reduceReporting[T any](t *forkjoin.Task, lo, hi int, leaf func(lo, hi int) 
 	set.reporting(leaf, t, length(lo, hi), func(t *forkjoin.Task, p *progress.Reporter) {
 		result = reduceFor(leaf, t, lo, hi, func(lo, hi int) T {
 			value := leaf(lo, hi)
-			p.Add(hi - lo)
+			p.Add(int(min(length(lo, hi), math.MaxInt)))
 			return value
 		}, combine, &set)
 	})

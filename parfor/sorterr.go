@@ -18,6 +18,9 @@ import (
 // After an error or a panic, s holds all its elements in some order. Otherwise they are
 // in the order that SortFunc gives.
 func SortFuncErr[S ~[]E, E any](t *forkjoin.Task, s S, cmp func(a, b E) (int, error), opts ...Option) error {
+	if cmp == nil {
+		panic("parfor: SortFuncErr with a nil function")
+	}
 	h := &sortHalt{around: (*sched.Task)(t).Scope(), ctx: settingsOf(opts, contextOption).ctx}
 	if len(s) > 1 && !h.Stopped() {
 		(&comparisonSort[E]{fn: cmp, order: sorting.Fallible(cmp, h)}).run(t, s)

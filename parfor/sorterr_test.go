@@ -101,12 +101,14 @@ func TestSortFuncErrCallsNothingAfterItsOnlyWorkerHasFailed(t *testing.T) {
 	}
 }
 
+func neverCompare(int, int) (int, error) { panic("compared") }
+
 func TestSortFuncErrDoesNothingOnceCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, s := range [][]int{nil, {1}, {2, 1}} {
 		before := slices.Clone(s)
-		require.ErrorIs(t, SortFuncErr(nil, s, nil, Context(ctx)), context.Canceled)
+		require.ErrorIs(t, SortFuncErr(nil, s, neverCompare, Context(ctx)), context.Canceled)
 		assert.Equal(t, before, s)
 	}
 }
@@ -114,6 +116,6 @@ func TestSortFuncErrDoesNothingOnceCancelled(t *testing.T) {
 func TestSortFuncErrRefusesOtherOptions(t *testing.T) {
 	for name, option := range map[string]Option{"Grain": Grain(2), "Pieces": Pieces(2), "Align": Align(2), "Limit": Limit(2),
 		"Progress": Progress(func(int, int) {}), "KeepGoing": KeepGoing(), "Unordered": Unordered()} {
-		assert.Contains(t, recovered(func() { _ = SortFuncErr(nil, []int{2, 1}, nil, option) }), "the option "+name)
+		assert.Contains(t, recovered(func() { _ = SortFuncErr(nil, []int{2, 1}, neverCompare, option) }), "the option "+name)
 	}
 }

@@ -1,7 +1,7 @@
 package loop
 
 // Cuts divides a range into cells, which are single items unless it is aligned, and groups
-// those into chunks whose numbers of cells differ by one at most.
+// those into chunks that are nearly equal.
 type Cuts struct {
 	Count uint64 // of chunks
 
@@ -9,6 +9,7 @@ type Cuts struct {
 	cell         uint64 // items in one, but for the first and the last
 	head         uint64 // items that the first lacks
 	size, longer uint64 // each chunk has size cells, the first longer one more
+	nearest      bool   // those count items instead, and a cut moves to the nearest end of a cell
 }
 
 // Cut divides lo up to hi, which is not empty, at multiples of align: into that many pieces,
@@ -29,7 +30,9 @@ func (c *Cuts) Cut(lo, hi, pieces, grain, align int) {
 	case grain > 1:
 		c.Count = (cells-1)/max(1, uint64(grain)/c.cell) + 1
 	}
-	if c.Count != cells {
+	if c.nearest = pieces >= 1 && c.cell > 1 && n/c.Count >= c.cell; c.nearest {
+		c.size, c.longer = n/c.Count, n%c.Count
+	} else if c.Count != cells {
 		c.size, c.longer = cells/c.Count, cells%c.Count
 	}
 }
@@ -42,5 +45,13 @@ func (c *Cuts) At(chunk uint64) int {
 	case chunk >= c.Count:
 		return c.hi
 	}
-	return c.lo + int((chunk*c.size+min(chunk, c.longer))*c.cell-c.head)
+	at := chunk*c.size + min(chunk, c.longer)
+	if !c.nearest {
+		return c.lo + int(at*c.cell-c.head)
+	}
+	over := (at%c.cell + c.head) % c.cell
+	if over > c.cell/2 {
+		at += c.cell
+	}
+	return c.lo + int(at-over)
 }

@@ -20,9 +20,10 @@ type Reporter struct {
 	total   int
 	rethrow func(*sched.Failure)
 
-	done    atomic.Int64
-	watch   atomic.Pointer[sched.Watch]
-	failure atomic.Pointer[sched.Failure] // of fn
+	done       atomic.Int64
+	overflowed atomic.Bool
+	watch      atomic.Pointer[sched.Watch]
+	failure    atomic.Pointer[sched.Failure] // of fn
 
 	first         *time.Timer
 	stop, stopped chan struct{}
@@ -55,7 +56,9 @@ func (r *Reporter) Add(n int) {
 	if r == nil {
 		return
 	}
-	r.done.Add(int64(n))
+	if done := r.done.Add(int64(n)); done < 0 && n > 0 && done-int64(n) >= 0 {
+		r.overflowed.Store(true)
+	}
 	if f := r.failure.Load(); f != nil {
 		r.rethrow(f)
 	}
@@ -69,7 +72,13 @@ func (r *Reporter) Interrupts(w sched.Watch) {
 	}
 }
 
-func (r *Reporter) count() int { return int(min(r.done.Load(), math.MaxInt)) }
+// count stops at the greatest int, as the total does.
+func (r *Reporter) count() int {
+	if done := r.done.Load(); !r.overflowed.Load() {
+		return int(min(done, math.MaxInt))
+	}
+	return math.MaxInt
+}
 
 func (r *Reporter) end() {
 	if !r.first.Stop() {
@@ -85,7 +94,7 @@ func (r *Reporter) report() {
 	defer ticker.Stop()
 	for last := 0; r.failure.Load() == nil; {
 		r.interrupt()
-		if done := r.count(); done > last {
+		if done := r.count(); done > last && done != r.total { // which is left to the last report
 			last = done
 			r.call(done)
 		}

@@ -30,7 +30,7 @@ type waiter struct {
 func (p *Pool) hasSlot() bool { return p.taken.Load() < min(p.size.Load()-1, p.room.Load()) }
 
 func (p *Pool) mayQueue() bool {
-	most := max(1, p.size.Load()/2)
+	most := max(2, p.size.Load()/2) // a computation that is ending may have one
 	return p.queued.Load() < most && p.waiters.Load() < most+maxLeaving
 }
 
