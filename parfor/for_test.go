@@ -216,7 +216,7 @@ func TestAThousandCallersShareThePoolsHelpers(t *testing.T) {
 		}
 		inside.Wait()
 		workers := p.Config().Workers
-		most := before + callers + workers - 1 + max(1, workers/2) // helpers and standbys
+		most := before + callers + workers - 1 + max(2, workers/2) // helpers and waiters
 		// The empty goroutines that follow each of those may not have run yet.
 		for i := 0; i < 1_000_000 && goruntime.NumGoroutine() > most; i++ {
 			goruntime.Gosched()

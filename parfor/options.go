@@ -151,7 +151,7 @@ func (o Option) refuse(takes optionSet) {
 		alignOption:     {"Align", ranges, loops},
 		limitOption:     {"Limit", "a call that runs items", "forkjoin.Limit on the whole computation"},
 		progressOption:  {"Progress", "items to count", "For, ForErr, Graph or Stream"},
-		contextOption:   {"Context", "a call that returns an error", "ForErr, ForTask, ForWorker, MapErr, Graph, Stream or SortFuncErr"},
+		contextOption:   {"Context", "a call that returns an error", "ForErr, ForTask, ForWorker, MapErr, Graph, Stream, SortFuncErr or forkjoin.Search"},
 		keepGoingOption: {"KeepGoing", "a call that returns an error for each item", "ForErr, ForTask, ForWorker, MapErr, Graph or Stream"},
 		unorderedOption: {"Unordered", "a call that yields its results", "Stream"},
 	}

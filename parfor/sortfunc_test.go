@@ -80,6 +80,7 @@ func TestSortsSurviveAnInconsistentComparator(t *testing.T) {
 func TestSortsLoseNothingInAPanic(t *testing.T) {
 	for name, sort := range comparisonSorts {
 		t.Run(name, func(t *testing.T) {
+			panics := 0
 			checkSeeded(t, 20, func(t *rapid.T) {
 				n := rapid.SampledFrom([]int{2*mergeLen + 2, 10, 100, 3 * compareLen}).Draw(t, "size")
 				compare, c := byKey(makeKeys("random", n, 1)), drawCrew(t)
@@ -95,9 +96,15 @@ func TestSortsLoseNothingInAPanic(t *testing.T) {
 				total := -left.Load()
 				left.Store(total - total*rapid.Int64Range(0, 99).Draw(t, "percent left")/100)
 				s := upTo(n)
-				require.NotNil(t, recovered(func() { c.run(func(task *forkjoin.Task) { sort(task, s, counted) }) }))
+				failure := recovered(func() { c.run(func(task *forkjoin.Task) { sort(task, s, counted) }) })
+				// Time decides which steps are shared, so this sort may make fewer comparisons than the first.
+				require.Equal(t, left.Load() <= 0, failure != nil, "it panics if the comparator did")
 				requireAllIndices(t, s)
+				if failure != nil {
+					panics++
+				}
 			})
+			require.Positive(t, panics)
 		})
 	}
 }
