@@ -152,7 +152,7 @@ func TestTheFirstLargeCallAfterTinyOnesIsShared(t *testing.T) {
 			pooltest.Sizes(t, 2, func(t *testing.T, p *runtime.Pool) {
 				const count = 32
 				run := func(leaf func(int)) { do(p, func(task *forkjoin.Task) { shape(task, leaves{0, count, leaf}) }) }
-				for range sized(1000, 100) {
+				for range pooltest.Sized(1000, 100) {
 					run(func(int) {})
 				}
 				var started atomic.Int32

@@ -73,7 +73,7 @@ func TestCancelWithTasksQueued(t *testing.T) {
 func TestCancelAsTheLastTaskEnds(t *testing.T) {
 	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
 		const tasks = 10
-		for round := range fullOrShort(100, 20) {
+		for round := range pooltest.Sized(100, 20) {
 			racing := round%2 == 1
 			var ran atomic.Int32
 			err := runCancellable(t, p, func(task *forkjoin.Task, cancel context.CancelFunc) error {

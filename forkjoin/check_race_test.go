@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/filch/filch/internal/testing/pooltest"
 )
 
 func TestCheckModeShowsRacesOnEveryRun(t *testing.T) {
@@ -24,7 +26,7 @@ func TestCheckModeShowsRacesOnEveryRun(t *testing.T) {
 	}
 
 	for _, procs := range []string{"GOMAXPROCS=1", "GOMAXPROCS=4"} {
-		for range sized(3, 1) {
+		for range pooltest.Sized(3, 1) {
 			for _, name := range []string{"spawn", "unrelated-sync", "join", "group", "loop", "nil-loop", "nested-loop", "spawn-in-loop", "two-of-many"} {
 				out, _ := run(name, "FORKJOIN_MODE=check", procs)
 				assert.Regexp(t, `(?s)DATA RACE.*main\.write`, out, "%s with %s", name, procs)

@@ -75,7 +75,7 @@ func TestCheckModeBoundsItsGoroutines(t *testing.T) {
 	}
 	p, before := checkPool(t), int64(goruntime.NumGoroutine())
 	do(p, func(t *forkjoin.Task) {
-		for range sized(5000, 1000) {
+		for range pooltest.Sized(5000, 1000) {
 			forkjoin.Spawn(t, count, 0)
 		}
 	})

@@ -62,7 +62,7 @@ func TestCloseWaitsForRunningComputations(t *testing.T) {
 
 func TestCloseRacesWithStartingComputations(t *testing.T) {
 	pooltest.Deques(t, 1, func(t *testing.T, model *runtime.Pool) {
-		for round := range int32(fullOrShort(20, 5)) {
+		for round := range int32(pooltest.Sized(20, 5)) {
 			p := pooltest.New(t, 0, func(c *runtime.Config) { *c = model.Config() })
 			var started atomic.Int32
 			var closed atomic.Bool

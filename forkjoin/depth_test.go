@@ -80,8 +80,8 @@ func mixedLinks() (forms []link) {
 }
 
 func skipDeep(t *testing.T) {
-	if sized(1, 0) == 0 {
-		t.Skip("takes up to a gigabyte")
+	if pooltest.Sized(false, true) {
+		t.Skip("takes up to a gigabyte; set FILCH_TEST_FULL")
 	}
 }
 
@@ -112,7 +112,7 @@ func TestALongChainOfPublishedForksMovesToNewStacks(t *testing.T) {
 }
 
 func TestAFailureComesBackThroughTheStacksOfALongChain(t *testing.T) {
-	p, depth := pooltest.New(t, 2), sized(longChain/2, longChain/6)
+	p, depth := pooltest.New(t, 2), pooltest.Sized(longChain/2, longChain/6)
 	run := func(last chore) func() {
 		return func() { forkjoin.Run((&chain{mixedLinks(), last}).value, depth, forkjoin.On(p)) }
 	}

@@ -70,7 +70,7 @@ func TestGroupLongChainOfAddsKeepsTheStackFlat(t *testing.T) {
 		t.Run(string(kind), func(t *testing.T) {
 			length := 3000
 			if i == 0 {
-				length = fullOrShort(100_000, length)
+				length = pooltest.Sized(100_000, length)
 			}
 			p := pooltest.New(t, 1+(i+1)%3, func(c *runtime.Config) { c.Deque = kind })
 			var g forkjoin.Group

@@ -102,7 +102,7 @@ func TestAChainOfAddsThatAlsoForksUsesConstantStack(t *testing.T) {
 }
 
 func TestAGroupFedInTurnsKeepsNothingForFinishedTasks(t *testing.T) {
-	n := sized(20_000, 5_000)
+	n := pooltest.Sized(20_000, 5_000)
 	do(pooltest.New(t, 2), func(task *forkjoin.Task) {
 		var g forkjoin.Group
 		ran := make(chan struct{})

@@ -53,7 +53,7 @@ func TestLimit(t *testing.T) {
 				forkjoin.Spawn(task, invoke, func(*forkjoin.Task) { m.Attend() })
 			}
 			m.Attend()
-			g.tree(task, sized(16, 8))
+			g.tree(task, pooltest.Sized(16, 8))
 		}, forkjoin.Limit(5), forkjoin.Limit(limit))
 		assert.LessOrEqual(t, g.peak, want, "Limit(%d)", limit)
 	}

@@ -45,7 +45,7 @@ func yieldingLoop(t *forkjoin.Task, items *atomic.Int32) {
 }
 
 func TestLockHeldAcrossAnInnerLoop(t *testing.T) {
-	n := fullOrShort(1000, 100)
+	n := pooltest.Sized(1000, 100)
 	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
 		for name, iterate := range lockIterations {
 			var mu sync.Mutex
@@ -200,9 +200,9 @@ func TestLockStackDepthFollowsTheProgram(t *testing.T) {
 	for _, kind := range pooltest.Kinds {
 		p := pooltest.New(t, 3, func(c *runtime.Config) { c.Deque = kind })
 		for name, iterate := range lockIterations {
-			n := fullOrShort(2000, 500)
+			n := pooltest.Sized(2000, 500)
 			if name == "Spawn" {
-				n = fullOrShort(100_000, 2000)
+				n = pooltest.Sized(100_000, 2000)
 			}
 			var next, done atomic.Int32
 			finishChore(t, p, func(task *forkjoin.Task) {

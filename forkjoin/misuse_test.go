@@ -82,7 +82,7 @@ func TestMisuseGivesTheRightAnswerOrNamesTheMistake(t *testing.T) {
 	for name, misuse := range misuses {
 		t.Run(name, func(t *testing.T) {
 			p := pooltest.New(t, 2)
-			for run := range sized(1000, 50) {
+			for run := range pooltest.Sized(1000, 50) {
 				right := true
 				var value any
 				requireReturns(t, func() {

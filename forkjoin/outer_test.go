@@ -39,7 +39,7 @@ func TestFutureSpawnedOnTheOuterTaskOutlivesDo(t *testing.T) {
 func TestDosFunctionsMayUseTheOuterTask(t *testing.T) {
 	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
 		for _, fib := range []func(*forkjoin.Task, int) int{fib, fibJoin, fibDo} {
-			for range sized(20, 3) {
+			for range pooltest.Sized(20, 3) {
 				var a, b int
 				do(p, func(t *forkjoin.Task) {
 					forkjoin.Do(t, func(*forkjoin.Task) { a = fib(t, 18) }, func(*forkjoin.Task) { b = fib(t, 18) })

@@ -72,7 +72,7 @@ func TestSiblingsOverlapAsWorkersPark(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	eachPair(t, func(_ *testing.T, p *runtime.Pool, meet func(*forkjoin.Task, func())) {
 		do(p, func(t *forkjoin.Task) {
-			for range sized(500, 30) {
+			for range pooltest.Sized(500, 30) {
 				meet(t, nil)
 				sink = fibSerial(random.IntN(16)) // about as long as the helper spins
 			}
@@ -187,7 +187,7 @@ func TestAWaitingTaskLeavesOlderSiblingsAlone(t *testing.T) {
 		do(p, func(task *forkjoin.Task) {
 			var waiting atomic.Bool
 			waiter := goid.Current()
-			for range sized(200, 20) {
+			for range pooltest.Sized(200, 20) {
 				for range 5 {
 					forkjoin.Spawn(task, invoke, func(*forkjoin.Task) {
 						assert.False(t, goid.Current() == waiter && waiting.Load(), "an older sibling ran inside Sync")

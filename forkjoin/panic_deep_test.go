@@ -85,7 +85,7 @@ func TestPanicAndGoexitInADeepChain(t *testing.T) {
 		t.Run(string(kind), func(t *testing.T) {
 			depth := 500
 			if i == 0 {
-				depth = fullOrShort(25_000, 2000)
+				depth = pooltest.Sized(25_000, 2000)
 			}
 			p := pooltest.New(t, 1+i%2, func(c *runtime.Config) { c.Deque = kind })
 			chain := func(last chore) { runChore(p, func(t *forkjoin.Task) { chainOfForks(t, depth, last) }) }

@@ -198,11 +198,3 @@ func dawdle() {
 		goruntime.Gosched()
 	}
 }
-
-// fullOrShort picks a size.
-func fullOrShort(full, short int) int {
-	if testing.Short() {
-		return short
-	}
-	return full
-}

@@ -199,7 +199,7 @@ func spawnAll(t *forkjoin.Task, n int) (sum int64) {
 }
 
 func TestAMillionSpawnsBeforeOneSync(t *testing.T) {
-	n := sized(1_000_000, 5_000)
+	n := pooltest.Sized(1_000_000, 5_000)
 	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
 		assert.Equal(t, int64(n)*int64(n-1), forkjoin.Run(spawnAll, n, forkjoin.On(p)))
 	})
@@ -221,7 +221,7 @@ func TestDeepChain(t *testing.T) {
 		a, b := forkjoin.Join(t, joined, (n-1)*(n%2), (n-1)*(1-n%2))
 		return 1 + a + b
 	}
-	depth := sized(100_000, 3_000)
+	depth := pooltest.Sized(100_000, 3_000)
 	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
 		assert.Equal(t, depth, forkjoin.Run(spawned, depth, forkjoin.On(p)))
 		assert.Equal(t, depth, forkjoin.Run(joined, depth, forkjoin.On(p)))
@@ -267,7 +267,7 @@ func pendingHeap(tb testing.TB, p *runtime.Pool, n int) (peak, after float64) {
 }
 
 func TestPendingTasksTakeLinearMemoryAndGiveItBack(t *testing.T) {
-	n := sized(100_000, 50_000)
+	n := pooltest.Sized(100_000, 50_000)
 	peak, after := pendingHeap(t, pooltest.New(t, 1), n)
 	assert.Less(t, peak/float64(n), 400.0, "bytes for each task")
 	assert.Less(t, after, 2e6, "bytes kept")

@@ -14,14 +14,6 @@ import (
 	"github.com/filch/filch/runtime"
 )
 
-// sized picks a problem size.
-func sized[T any](full, short T) T {
-	if testing.Short() {
-		return short
-	}
-	return full
-}
-
 // do runs fn as a computation on p.
 func do(p *runtime.Pool, fn func(*forkjoin.Task), opts ...forkjoin.Option) {
 	forkjoin.Run(invoke, fn, append(opts, forkjoin.On(p))...)
@@ -44,7 +36,7 @@ func fibDo(t *forkjoin.Task, n int) int {
 func TestFib(t *testing.T) {
 	for _, mode := range []runtime.Mode{runtime.ModeFast, runtime.ModeEager, runtime.ModeSerial, runtime.ModeCheck} {
 		t.Run(string(mode), func(t *testing.T) {
-			n, want := sized(20, 17), sized(6765, 1597)
+			n, want := pooltest.Sized(20, 17), pooltest.Sized(6765, 1597)
 			if mode == runtime.ModeCheck {
 				n, want = 12, 144
 			}
@@ -80,7 +72,7 @@ func queens(t *forkjoin.Task, b workload.Board) int {
 
 func TestQueens(t *testing.T) {
 	pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
-		assert.Equal(t, sized(14200, 92), forkjoin.Run(queens, workload.NewBoard(sized(12, 8)), forkjoin.On(p)))
+		assert.Equal(t, pooltest.Sized(14200, 92), forkjoin.Run(queens, workload.NewBoard(pooltest.Sized(12, 8)), forkjoin.On(p)))
 	})
 }
 
@@ -98,8 +90,8 @@ func uts(t *forkjoin.Task, n workload.Node) workload.Size {
 
 func TestUTS(t *testing.T) {
 	for name, tree := range map[string]*workload.UTS{
-		"T1": sized(workload.T1, workload.T1Small),
-		"T3": sized(workload.T3, workload.T3Small),
+		"T1": pooltest.Sized(workload.T1, workload.T1Small),
+		"T3": pooltest.Sized(workload.T3, workload.T3Small),
 	} {
 		t.Run(name, func(t *testing.T) {
 			pooltest.Sizes(t, 1, func(t *testing.T, p *runtime.Pool) {
@@ -111,7 +103,7 @@ func TestUTS(t *testing.T) {
 
 func TestEachTaskRunsOnce(t *testing.T) {
 	pooltest.Deques(t, 1, func(t *testing.T, p *runtime.Pool) {
-		runs := make([]atomic.Int32, sized(1<<14, 1<<11))
+		runs := make([]atomic.Int32, pooltest.Sized(1<<14, 1<<11))
 		var visit func(*forkjoin.Task, int) int
 		visit = func(t *forkjoin.Task, node int) int {
 			runs[node].Add(1)

@@ -24,7 +24,7 @@ import (
 func TestLoopsThatFollowEachOtherShareNothing(t *testing.T) {
 	eachForm(t, func(t *testing.T, loop form, workers int) {
 		random := rand.New(rand.NewPCG(1, 2))
-		for round := range fullOrShort(3000, 300) {
+		for round := range pooltest.Sized(3000, 300) {
 			eachOnce(t, loop, 1+random.IntN(1<<random.IntN(10)), nothing, parfor.Limit(random.IntN(4)))
 			if round%50 == 0 {
 				meet(t, loop, workers)
@@ -36,7 +36,7 @@ func TestLoopsThatFollowEachOtherShareNothing(t *testing.T) {
 // There are more callers than places on the board, and all are in their loops at once.
 func TestManyCallersAllMakeProgress(t *testing.T) {
 	eachForm(t, func(t *testing.T, loop form, workers int) {
-		callers := fullOrShort(600, 100)
+		callers := pooltest.Sized(600, 100)
 		var all sync.WaitGroup
 		inside := pooltest.NewMeeting(t, callers)
 		for range callers {
@@ -117,7 +117,7 @@ func TestLoopsOnNilNest(t *testing.T) {
 				}
 			})
 		}
-		chain(fullOrShort(600, 100))
+		chain(pooltest.Sized(600, 100))
 		until(t, "an idle pool", slots().Idle)
 		loop(1, func(int) { meet(t, loop, workers) })
 	}, boardForms, taskForms)

@@ -143,7 +143,7 @@ func TestALoopThatFailsLeavesOthersAlone(t *testing.T) {
 				goruntime.Gosched()
 			}
 		})
-		for round := range fullOrShort(400, 40) {
+		for round := range pooltest.Sized(400, 40) {
 			fail := []func(){explode, goruntime.Goexit}[round%2]
 			assert.NotEqual(t, "return", background(func() {
 				loop(200, func(i int) {

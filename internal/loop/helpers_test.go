@@ -178,11 +178,3 @@ func (o *occupancy) enter() (leave func()) {
 	}
 	return func() { o.now.Add(-1) }
 }
-
-// fullOrShort picks a size.
-func fullOrShort(full, short int) int {
-	if testing.Short() {
-		return short
-	}
-	return full
-}

@@ -53,7 +53,7 @@ func TestGOMAXPROCSMayChangeDuringLoops(t *testing.T) {
 			})
 		}
 		short, long := caller(300, nothing), caller(50, func(int) { time.Sleep(time.Millisecond) })
-		for round := range fullOrShort(60, 12) {
+		for round := range pooltest.Sized(60, 12) {
 			goruntime.GOMAXPROCS([]int{1, 4, 2, 1, 3}[round%5])
 			time.Sleep(time.Duration(round%4) * 2 * time.Millisecond)
 		}

@@ -102,7 +102,7 @@ func as(caller string, fn func()) {
 // The first loop is over before the helper that it has started can run.
 func TestLabelsNeverReachAnotherCaller(t *testing.T) {
 	eachForm(t, func(t *testing.T, loop form, workers int) {
-		for round := range fullOrShort(60, 10) {
+		for round := range pooltest.Sized(60, 10) {
 			until(t, "an idle pool", slots().Idle)
 			as("first", func() {
 				if round%2 == 0 {
