@@ -119,6 +119,10 @@ func (l *loop) hasWorkAt(k int, all []*span, round uint64) bool {
 	return k < int(uint16(round)) && all[k].round.Load() != round || !all[k].empty()
 }
 
+// choices is how many spans with work a thief compares. Halving the longest leaves few cuts,
+// each of which costs the body a set-up or a state, but each look is a cache miss.
+const choices = 3
+
 // find takes chunks for the member who has span k, and it is empty: a home, its own first,
 // or else half of what another has left. It looks at no more than reach others, from one that
 // the seed picks.
@@ -137,8 +141,20 @@ func (l *loop) find(k, reach int, seed uint32) (lo, hi uint32) {
 	const golden = 0x9e3779b9
 	others := len(all) - 1
 	first := int(uint64((seed+uint32(k))*golden) * uint64(others) >> 32)
-	for n := 0; n < min(others, reach) && lo == hi; n++ {
-		lo, hi = all[(k+1+(first+n)%others)%len(all)].steal()
+	for lo == hi {
+		var victim *span
+		for n, seen, longest := 0, 0, uint32(0); n < min(others, reach) && seen < choices; n++ {
+			s := all[(k+1+(first+n)%others)%len(all)]
+			if from, to := unpack(s.Load()); from < to {
+				if seen++; to-from > longest {
+					victim, longest = s, to-from
+				}
+			}
+		}
+		if victim == nil {
+			break
+		}
+		lo, hi = victim.steal()
 	}
 	return lo, hi
 }
