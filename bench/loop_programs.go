@@ -35,7 +35,7 @@ type items struct {
 
 func (it *items) run(lo, hi int) {
 	if it.setUp > 0 {
-		churn(uint64(lo), it.setUp)
+		runtime.KeepAlive(churn(uint64(lo), it.setUp))
 	}
 	for i := lo; i < hi; i++ {
 		it.leaf(i)
@@ -163,7 +163,7 @@ func waitBeside(n int, waiter string) (served uint64) {
 	for err := error(nil); err == nil; {
 		//filchvet:ignore the loop is timed from ordinary code
 		err = parfor.ForErr(nil, 0, n, func(i int) error {
-			if churn(uint64(i), itemRounds); done.Load() {
+			if runtime.KeepAlive(churn(uint64(i), itemRounds)); done.Load() {
 				return errServed
 			}
 			return nil

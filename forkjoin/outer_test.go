@@ -71,8 +71,8 @@ func TestAForkOnTheOuterTaskOfADoKeepsThatTasksContext(t *testing.T) {
 				forkjoin.Do(outer, func(task *forkjoin.Task) {
 					between(task, func(task *forkjoin.Task) {
 						forkjoin.Do(task, func(*forkjoin.Task) {
-							spawnChore(outer, check).Sync()
-							forkjoin.Do(outer, check, check)
+							spawnChore(outer, check).Sync()  //filchvet:ignore the outer task must not see the inner scope
+							forkjoin.Do(outer, check, check) //filchvet:ignore likewise
 						})
 					})
 				})

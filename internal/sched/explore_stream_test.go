@@ -34,7 +34,7 @@ func TestExploreStreamKeepsItsOrderAndWindow(t *testing.T) {
 			s.Go("consumer", func() {
 				var got []int
 				for x, err := range s.streamOf(nil, c, func(yield func(int, error) bool) {
-					for i := range numbers(c.Window + 1) {
+					for i := range c.Window + 1 {
 						s.expect(i-len(got) < c.Window, "element %d was read past the window", i)
 						yield(i, nil)
 					}
@@ -53,7 +53,7 @@ func TestExploreLeavingAStream(t *testing.T) {
 	onStage(t, 1, 1, 1, func(s *stage) {
 		s.enter("consumer", func(t *Task) {
 			active, dismissed, returned := 0, false, false
-			for range s.streamOf(t, stream.Config{Window: 2}, func(yield func(int, error) bool) {
+			for _, err := range s.streamOf(t, stream.Config{Window: 2}, func(yield func(int, error) bool) {
 				numbers(-1)(yield)
 				dismissed = true
 				xsync.Yield()
@@ -62,6 +62,7 @@ func TestExploreLeavingAStream(t *testing.T) {
 				s.occupy(&active, 1)
 				return x, nil
 			}) {
+				s.expect(err == nil, "the consumer got %v", err)
 				break
 			}
 			s.expect(active == 0, "a call outlived the loop")
@@ -80,7 +81,7 @@ func TestExploreLeavingAPipeline(t *testing.T) {
 				yield(0, nil) // which has room, and so returns true
 				stuck.Wait()
 			}, same)
-			for range s.streamOf(nil, stream.Config{Window: 2}, func(yield func(int, error) bool) {
+			for _, err := range s.streamOf(nil, stream.Config{Window: 2}, func(yield func(int, error) bool) {
 				defer returned.Set()
 				for x, err := range first {
 					s.expect(err == nil || errors.Is(err, context.Canceled), "the source got %v", err)
@@ -89,6 +90,7 @@ func TestExploreLeavingAPipeline(t *testing.T) {
 					}
 				}
 			}, same) {
+				s.expect(err == nil, "the consumer got %v", err)
 				break
 			}
 			returned.Wait()

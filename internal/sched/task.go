@@ -39,11 +39,14 @@ type Task struct {
 	Views    *views.List
 	unfolded *Join // the last to be passed the views of an older Join
 
-	// Note is for the Runner.
+	// Note is what RunnerNote points to.
 	//
 	// Deprecated: It is the scheduler's own, and changing it breaks check mode.
 	Note uint64
 }
+
+// RunnerNote returns a word that the Runner may keep on t.
+func (t *Task) RunnerNote() *uint64 { return &t.Note }
 
 // A level is the innermost child that a Task runs under a deferred call. A plain
 // call cannot be told from its caller, so there is none beside an open Set.

@@ -124,18 +124,19 @@ const anyOwner = math.MaxUint64
 func (*check) Own(t *sched.Task) {
 	var alive int32
 	if xsync.Unordered(func() { alive = checking.Load() }); alive >= checkAlive {
-		t.Note = anyOwner
+		*t.RunnerNote() = anyOwner
 	} else {
-		t.Note = goid.Current()
+		*t.RunnerNote() = goid.Current()
 	}
 }
 
 func (*check) Use(t *sched.Task) {
-	if t.Note == anyOwner {
+	owner := *t.RunnerNote()
+	if owner == anyOwner {
 		return
 	}
-	if caller := goid.Current(); caller != t.Note {
+	if caller := goid.Current(); caller != owner {
 		panic(fmt.Sprintf("forkjoin: goroutine %d used a *Task that is not its own: it belongs to the task on goroutine %d. "+
-			"Pass the *Task that your function was given, not one captured from outside", caller, t.Note))
+			"Pass the *Task that your function was given, not one captured from outside", caller, owner))
 	}
 }
