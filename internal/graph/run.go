@@ -33,7 +33,7 @@ func Run(t *sched.Task, s *Schedule, w *Work) {
 	}
 	r := &run{Work: *w, schedule: s, permits: w.Limit - 1}
 	if w.Limit < 1 {
-		r.permits = math.MaxInt32
+		r.permits = math.MaxInt - 1 // the caller has one more
 	}
 	defer func() { r.Work, r.schedule = Work{}, nil }() // the scheduler may keep a job for a while
 	r.join.Init(t.Origin(), t.Scope(), r)
