@@ -137,10 +137,12 @@ func (s *Searcher) Retire() {
 }
 
 // Wait returns when l has finished or has a posted job. A waiting task steals nothing: after
-// a short spin it sleeps, and a helper takes its slot.
+// a short spin it sleeps, and a helper takes its slot. That goes through locks which all the
+// workers share, so the spin is a round longer for each.
 func (s *Searcher) Wait(th Thief, l *Latch) {
 	news := func() bool { return l.Finished() || l.Posted() || s.Set.Aborted() }
-	if !s.Await(hungryRounds, th.Hungry, news) {
+	if !s.Await(hungryRounds+s.Set.pool.Size()-2, func() {}, news) {
+		th.Hungry()
 		th.Parking()
 		s.Set.sleep(l)
 	}
