@@ -38,7 +38,8 @@ func (g *Group) Err() error { return g.group.Err() }
 
 // Spawn adds fn to the group, as a child of t. It is safe for concurrent use.
 // Like any child, fn may run before Spawn returns. Even with no limit, a caller that
-// is some 16,000 tasks ahead of the workers waits until half of those have run.
+// is some 16,000 tasks ahead, or 1,000 for each worker if that is more, waits until half
+// of those have run.
 //
 // The group's own tasks may add to it, passing their own t. What they add
 // belongs to the group: Sync waits for it, and they do not.

@@ -17,6 +17,8 @@ type taskSet struct {
 	group *Group
 	from  sched.Origin
 
+	maxBacklog int32
+
 	// Guarded by the group's lock.
 	closed  bool   // the producer has given up its count
 	solo    int    // the producer's jobs so far, up to soloJobs
@@ -28,7 +30,7 @@ type taskSet struct {
 
 // newSet returns a task set that counts its producer and one job. g is locked.
 func (g *Group) newSet(from sched.Origin, outer *scope.Scope) *taskSet {
-	s := &taskSet{group: g, from: from}
+	s := &taskSet{group: g, from: from, maxBacklog: int32(max(minBacklog, backlogEach*from.Task().Width()))}
 	s.scope.Init(outer, &g.cause, s)
 	s.scope.Unorder()
 	if least := g.depth.Load(); least == 0 || s.scope.Depth() < least {
