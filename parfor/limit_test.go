@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/filch/filch/forkjoin"
+	"github.com/filch/filch/internal/testing/pooltest"
 	"github.com/filch/filch/parfor"
 )
 
@@ -71,14 +72,15 @@ func TestALimitIsReachedByItemsThatBlock(t *testing.T) {
 }
 
 func TestASlowItemHoldsUpNoOtherUnderALimit(t *testing.T) {
+	n := pooltest.Sized(3000, 300)
 	inBubble(t, func(t *testing.T, task *forkjoin.Task) {
 		for name, loop := range limitedLoops {
-			for _, slow := range []int{0, 7, 1500} {
+			for _, slow := range []int{0, 7, n / 2} {
 				var done atomic.Int32
-				assert.NoError(t, loop(task, 3000, 2, func(task *forkjoin.Task, i int) {
+				assert.NoError(t, loop(task, n, 2, func(task *forkjoin.Task, i int) {
 					if task.Block(func() { time.Sleep(time.Millisecond) }); i == slow {
 						task.Block(func() { time.Sleep(time.Hour) })
-						assert.EqualValues(t, 2999, done.Load(), "%s, item %d", name, slow)
+						assert.EqualValues(t, n-1, done.Load(), "%s, item %d", name, slow)
 					}
 					done.Add(1)
 				}))
