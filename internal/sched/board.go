@@ -174,7 +174,7 @@ func (n *Notice) Signal(first bool) {
 func (n *Notice) Await(hungry func(), news func() bool) bool {
 	var th thief
 	th.init(n.board.pool, n.board.set, account{})
-	return th.Await(awaitRounds, hungry, news)
+	return th.Await(workers.WakeRounds, hungry, news)
 }
 
 // Done gives up n. counted says that the call has been in the statistics as a computation.

@@ -1,6 +1,9 @@
 package sched
 
-import "github.com/filch/filch/internal/xsync"
+import (
+	"github.com/filch/filch/internal/sched/workers"
+	"github.com/filch/filch/internal/xsync"
+)
 
 // A Watch tells long-running code when to look up: a thief wants work, a slot has
 // been recalled, or something has failed.
@@ -55,13 +58,10 @@ func (t *Task) MustLeave(j *Join) bool {
 	return w != nil && w.helping == j && (set.Crowded() || w.guest && set.HandedOver())
 }
 
-// awaitRounds take about as long as sleeping and being woken.
-const awaitRounds = 40
-
 // Await spins for a short while, and reports whether there is news. It keeps its slot, so it
 // is for a task that expects the news before a helper could start.
 func (t *Task) Await(news func() bool) bool {
 	var th thief
 	th.init(t.comp.pool, &t.comp.workers, t.entered().account)
-	return th.Await(awaitRounds, t.comp.Interrupt, news)
+	return th.Await(workers.WakeRounds, t.comp.Interrupt, news)
 }

@@ -21,6 +21,9 @@ const (
 	YieldNone Yield = "none"
 )
 
+// WakeRounds take about as long as sleeping and being woken.
+const WakeRounds = 40
+
 const (
 	// Every hungryRounds, a worker asks for the work that others are hiding.
 	hungryRounds = 4
@@ -59,6 +62,7 @@ func (s *Searcher) watch(look func() bool) bool {
 // Each look costs the victims a cache miss, and thieves that race for one job mostly lose. So the
 // pause doubles with each failure, up to a length that keeps all thieves' looks to a constant
 // rate. A lone thief makes none, nor do the board's helpers, which watch what seldom changes.
+// With the default Spin, pauses end after about as long as Go takes to wake the other threads.
 func (s *Searcher) standBack() int {
 	set := s.Set
 	if set.isBoard() || xsync.Exploring() {
@@ -67,7 +71,7 @@ func (s *Searcher) standBack() int {
 	others := max(0, min(int(set.searching.Load())-1, set.pool.Size()-2))
 	s.backOff = min(2*s.backOff+grain.Step, time.Duration(others)*grain.PerThief)
 	pause(s.backOff, func() bool { return !set.Ended() })
-	return int(s.backOff / (8 * grain.PerThief))
+	return int(s.backOff / (time.Duration(max(1, set.pool.Size()-2)) * grain.Step))
 }
 
 // pause spins for d, and reports whether while held for all of it.

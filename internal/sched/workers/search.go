@@ -42,7 +42,7 @@ func (s *Searcher) Search(th Thief) bool {
 	if s.working { // a new helper does some work before it gives way
 		set.HeedRecall()
 	}
-	for round := 1; !set.Ended(); round++ {
+	for round, failed := 1, 1; !set.Ended(); round, failed = round+1, failed+1 {
 		if set.Crowded() && s.makeRoom(round) {
 			return false
 		}
@@ -54,7 +54,7 @@ func (s *Searcher) Search(th Thief) bool {
 			s.backOff -= s.backOff / 8
 			return true
 		}
-		if s.Failed++; last || round%(hungryRounds+set.pool.Size()/4) == 0 {
+		if s.Failed++; last || failed%(hungryRounds+set.pool.Size()/4) == 0 {
 			th.Hungry()
 		}
 		if last {
@@ -141,7 +141,11 @@ func (s *Searcher) Retire() {
 // workers share, so the spin is a round longer for each.
 func (s *Searcher) Wait(th Thief, l *Latch) {
 	news := func() bool { return l.Finished() || l.Posted() || s.Set.Aborted() }
-	if !s.Await(hungryRounds+s.Set.pool.Size()-2, func() {}, news) {
+	rounds := hungryRounds + s.Set.pool.Size() - 2
+	if s.Set.Listed() {
+		rounds += WakeRounds // it is too short to pay for a sleep
+	}
+	if !s.Await(rounds, func() {}, news) {
 		th.Hungry()
 		th.Parking()
 		s.Set.sleep(l)
