@@ -49,21 +49,8 @@ func count(r *loop.Range, p *progress.Reporter) {
 	default:
 		item := r.Item
 		r.Item, r.Items = nil, countedItems(func(_ *sched.Task, lo, hi int, w sched.Watch) int {
-			return callSome(item, lo, hi, w)
+			return loop.CallSome(item, lo, hi, w)
 		}, r.Length(), p)
-	}
-}
-
-// callSome calls item from lo on until w fires, and returns the next index. Inlined, it
-// would reload its caller's variables after each call.
-//
-//go:noinline
-func callSome(item func(int), lo, hi int, w sched.Watch) int {
-	for {
-		item(lo)
-		if lo++; lo == hi || w.Fired() {
-			return lo
-		}
 	}
 }
 

@@ -183,7 +183,7 @@ func (c *cursor) run() {
 	for c.more() {
 		switch {
 		case c.Item != nil:
-			c.at = each(c.Item, c.at, c.until, c.watch)
+			c.at = CallSome(c.Item, c.at, c.until, c.watch)
 		case c.Items != nil:
 			c.at = c.Items(c.t, c.at, c.until, c.watch)
 		case c.Worker != nil:

@@ -365,7 +365,7 @@ func (s *stage) coarse(size int, second func(end int), item func(i int)) {
 				second(hi)
 				w.Interrupt()
 			}
-			return each(body, lo, hi, w)
+			return CallSome(body, lo, hi, w)
 		}
 		s.run(0, func(t *sched.Task) {
 			l := newLoop(t, r)

@@ -108,8 +108,11 @@ func (p *plan) seats() uint32 {
 	return min(p.chunks, maxChunks/2)
 }
 
+// CallSome calls item from lo on until w fires, and returns the next index. Inlined, it
+// would reload its caller's variables after each call.
+//
 //go:noinline
-func each(item func(int), lo, hi int, w sched.Watch) int {
+func CallSome(item func(int), lo, hi int, w sched.Watch) int {
 	for {
 		item(lo)
 		if lo++; lo == hi || w.Fired() {

@@ -29,7 +29,7 @@ func Run(t *sched.Task, r *Range) {
 	if w := t.Watch(); lent && r.Piece == nil && max(r.Grain, r.Pieces, r.Align, poolGrain) < 1 && t.Quick() {
 		// A nested loop is usually this one call.
 		if r.Item != nil {
-			r.Lo = each(r.Item, r.Lo, r.Hi, w)
+			r.Lo = CallSome(r.Item, r.Lo, r.Hi, w)
 		} else {
 			r.Lo = r.Items(t, r.Lo, r.Hi, w)
 		}
